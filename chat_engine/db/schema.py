@@ -1,5 +1,6 @@
 """The parts of the schema that Django's migrations cannot express on their own."""
 
+from functools import cache
 from importlib.resources import files
 from typing import Any
 
@@ -47,17 +48,18 @@ BY_DATABASE: dict[str, Any] = {
 }
 
 
-def install_sql(package: str, *names: str) -> migrations.RunPython:
-    """A migration step that runs today's version of the files `sql/<name>.sql` of a package.
+def install_sql(package: str, *names: str, migration: str = "0001") -> migrations.RunPython:
+    """A migration step that runs a package's frozen files `migrations/sql/<migration>_<name>.sql`.
 
-    The files only CREATE OR REPLACE. To change one, edit it and run it again in a new migration.
+    Today's definitions are in its folder `sql`, from which scripts/freeze_sql.py copies changes.
     """
 
     def run(apps: object, schema_editor: BaseDatabaseSchemaEditor) -> None:
-        # Today's functions may name tables that only a later migration creates.
+        # A function may name a table that another app's migration has yet to create.
         schema_editor.execute("SET LOCAL check_function_bodies = off")
         for name in names:
-            schema_editor.execute(read_sql(package, name), params=None)
+            frozen = read_sql(f"{package}.migrations", f"{migration}_{name}")
+            schema_editor.execute(frozen, params=None)
 
     return migrations.RunPython(run)
 
@@ -71,5 +73,6 @@ def expect_crowds(table: str, column: str) -> migrations.RunSQL:
     return migrations.RunSQL(f"ALTER TABLE {table} ALTER {column} SET (n_distinct = -0.1)")
 
 
+@cache
 def read_sql(package: str, name: str) -> str:
     return (files(package) / "sql" / f"{name}.sql").read_text(encoding="utf-8")

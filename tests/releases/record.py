@@ -1,6 +1,7 @@
 """Freezes a release: `python -m tests.releases.record` writes tests/releases/<version>/.
 
-It holds the OpenAPI file, a backup that uses every feature, and what the API answered about it.
+It holds the OpenAPI file, the importable names, a backup that uses every feature, and what the
+API answered about that data.
 """
 
 import json
@@ -9,8 +10,10 @@ import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
+from tests.releases.names import defined_names
 from tests.support.api import new_id, ok
 from tests.support.images import image
+from tests.support.packaging import ROOT
 from tests.support.processes import Installation
 from tests.support.receiver import Receiver
 from tests.support.signing import Signer, hand_in
@@ -121,6 +124,7 @@ def main():
         for name, content in (
             ("openapi", site.api.nobody.read("/openapi.json")),
             ("answers", answers),
+            ("names", defined_names(ROOT)),
         ):
             text = json.dumps(content, ensure_ascii=False, indent=1).replace(site.url, "")
             (target / f"{name}.json").write_text(text + "\n")

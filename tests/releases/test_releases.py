@@ -3,6 +3,7 @@
 import copy
 import json
 import shutil
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -15,7 +16,12 @@ from tests.support.api import ok
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/openapi.json"))
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 
-FUNCTIONS = "SELECT pg_get_functiondef(oid) FROM pg_proc WHERE proname ^@ 'chat_' ORDER BY 1"
+
+@each_release
+def test_its_functions_and_classes_are_importable_where_they_were(release):
+    names = json.loads((release / "names.json").read_text())
+    wanted = [(module, name) for module in names for name in names[module].split()]
+    assert [pair for pair in wanted if not hasattr(import_module(pair[0]), pair[1])] == []
 
 
 @each_release
@@ -54,7 +60,7 @@ def within(now, was):
 
 
 @each_release
-def test_its_data_migrates_reads_the_same_and_takes_more(release, installation, sql):
+def test_its_data_migrates_reads_the_same_and_takes_more(release, installation):
     installation.env |= SETTINGS
     installation.output_of("restore", str(release / "database.sql.gz"))
     shutil.copytree(release / "uploads/chat-emoji", installation.folder / "data/uploads/chat-emoji")
@@ -73,7 +79,3 @@ def test_its_data_migrates_reads_the_same_and_takes_more(release, installation, 
     assert api.events()[-1]["previous_reaction_type"] == "none"
     assert ok(api.user("alice").toggle("👍🏽", message_id=ids["signed_post"]))["count"] == 0
     assert len(api.service.all(f"/spaces/{ids['signed_space']}/records")) == 5
-
-    # An edit to a .sql file reaches old databases only through a new migration.
-    with installation.connect() as db:
-        assert db.execute(FUNCTIONS).fetchall() == sql(FUNCTIONS)

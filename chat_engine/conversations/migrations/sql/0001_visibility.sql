@@ -1,0 +1,28 @@
+-- Who may see what is decided here, and nowhere else. A NULL viewer is a service.
+-- PostgreSQL inlines both functions, so a caller's own conditions still use the indexes.
+
+CREATE OR REPLACE FUNCTION chat_visible_sessions(p_viewer text)
+RETURNS TABLE (session_id uuid, space_id uuid, anonymous boolean)
+LANGUAGE sql STABLE AS $$
+    SELECT s.session_id, s.space_id, s.anonymous
+    FROM chat_sessions s
+    WHERE p_viewer IS NULL
+       OR s.visibility = 'public'
+       OR EXISTS (
+            SELECT FROM chat_session_members member
+            WHERE member.session_id = s.session_id AND member.user_id = p_viewer
+       )
+       OR s.visibility = 'space' AND EXISTS (
+            SELECT FROM chat_space_members member
+            WHERE member.space_id = s.space_id AND member.user_id = p_viewer
+       )
+$$;
+
+CREATE OR REPLACE FUNCTION chat_visible_messages(p_viewer text)
+RETURNS TABLE (message_id uuid, session_id uuid, space_id uuid)
+LANGUAGE sql STABLE AS $$
+    SELECT m.message_id, s.session_id, s.space_id
+    FROM messages m
+    JOIN chat_visible_sessions(p_viewer) s ON s.session_id = m.session_id
+    WHERE p_viewer IS NULL OR NOT m.hidden
+$$;

@@ -1,0 +1,40 @@
+-- Each target's groups, by count and then by first use. It reads at most eleven reactions of a
+-- group, however many there are. The caller has checked that the viewer may see the targets.
+CREATE OR REPLACE FUNCTION chat_emoji_groups(p_targets uuid[], p_viewer text)
+RETURNS TABLE (
+    target uuid, emoji text, count bigint, first_at timestamptz, me boolean, users text[], image text
+)
+LANGUAGE plpgsql STABLE
+SET enable_seqscan = off SET enable_bitmapscan = off SET jit = off
+SET plan_cache_mode = force_generic_plan
+AS $$
+BEGIN
+    RETURN QUERY
+    SELECT g.target, g.emoji::text, g.count, earliest.first_at, mine.found IS TRUE,
+           earliest.users, custom.image::text
+    FROM (
+        SELECT c.target, c.emoji, c.session_id, sum(c.count)::bigint AS count
+        FROM chat_emoji_counts c WHERE c.target = ANY (p_targets)
+        GROUP BY c.target, c.emoji, c.session_id HAVING sum(c.count) > 0
+    ) g
+    CROSS JOIN LATERAL (
+        SELECT coalesce(min(r.created_at), now()) AS first_at,
+               coalesce(array_remove(array_agg(r.user_id::text ORDER BY r.created_at), NULL), '{}') AS users
+        FROM (
+            SELECT r.created_at, r.user_id FROM chat_emoji_reactions r
+            WHERE r.target = g.target AND r.emoji = g.emoji ORDER BY r.created_at LIMIT 10
+        ) r
+    ) earliest
+    CROSS JOIN LATERAL (
+        -- Without a condition on the emoji, which could tempt the planner to read the whole group.
+        SELECT bool_or(r.emoji = g.emoji) AS found FROM chat_emoji_reactions r
+        WHERE r.user_id = p_viewer AND r.target = g.target
+    ) mine
+    LEFT JOIN LATERAL (
+        SELECT e.image FROM chat_sessions s JOIN chat_custom_emoji e USING (space_id)
+        WHERE g.emoji LIKE ':%' AND s.session_id = g.session_id
+          AND lower(e.shortcode) = lower(btrim(g.emoji, ':')) AND e.status IN ('approved', 'revoked')
+        LIMIT 1
+    ) custom ON true
+    ORDER BY g.count DESC, earliest.first_at, g.emoji COLLATE "C";
+END $$;
