@@ -7,7 +7,7 @@ from django.http import HttpRequest
 from django.utils.text import Truncator
 
 from chat_engine.api.admin_tools import LargeTableAdmin
-from chat_engine.api.fields import UUID_PATTERN
+from chat_engine.ids import UUID_PATTERN
 from reactions import services
 from reactions.models import Feedback
 from reactions.selectors import by_user

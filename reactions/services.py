@@ -7,8 +7,7 @@ from uuid import UUID
 from django.db import transaction
 
 from chat_engine import conf
-from chat_engine.api import rates
-from chat_engine.db import queries
+from chat_engine.db import queries, rates
 from chat_engine.errors import MessageNotFound
 from reactions.signals import reaction_changed
 

@@ -15,7 +15,7 @@ from django.template.response import TemplateResponse
 from django.urls import URLPattern, path
 from django.utils.html import format_html
 
-from chat_engine.api.fields import UUID_PATTERN
+from chat_engine.ids import UUID_PATTERN
 
 MAX_LISTED = 10_000
 

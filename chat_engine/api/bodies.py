@@ -10,7 +10,7 @@ from django.core.files.uploadhandler import MemoryFileUploadHandler
 from django.http import HttpRequest, UnreadablePostError
 from django.http.multipartparser import MultiPartParser, MultiPartParserError
 
-from chat_engine.api.fields import UNSTORABLE
+from chat_engine.encoding import UNSTORABLE
 from chat_engine.errors import InvalidRequest, TooLarge
 
 KB = 1024

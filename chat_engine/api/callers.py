@@ -7,8 +7,8 @@ from django.http import HttpRequest
 
 from chat_engine import conf
 from chat_engine.api import host, keys, tokens
-from chat_engine.api.fields import USER_ID_RULE, is_user_id
 from chat_engine.errors import AuthRequired, Forbidden, InvalidField
+from chat_engine.ids import USER_ID_RULE, is_user_id
 
 
 @dataclass(frozen=True)

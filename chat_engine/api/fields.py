@@ -14,18 +14,15 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from chat_engine.clock import rfc3339
+from chat_engine.encoding import UNSTORABLE as UNSTORABLE
 from chat_engine.errors import InvalidFields
+from chat_engine.ids import USER_ID_RULE as USER_ID_RULE
+from chat_engine.ids import UUID_PATTERN as UUID_PATTERN
+from chat_engine.ids import is_user_id as is_user_id
 
-UUID_PATTERN = re.compile(r"[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}")
 UUID_RULE = "Must be a UUID, such as 3f2b8c1e-5d4a-4e6f-9a7b-0c1d2e3f4a5b."
-USER_ID_RULE = "A user id is text of 1 to 255 characters."
-UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 MAX_METADATA_BYTES = 16 * 1024
 MAX_ERRORS = 20
-
-
-def is_user_id(text: str) -> bool:
-    return 0 < len(text) <= 255 and not UNSTORABLE.search(text)
 
 
 class Body(serializers.Serializer):

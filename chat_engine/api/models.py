@@ -18,7 +18,7 @@ class ServiceKey(models.Model):
 
 
 class RateHit(models.Model):
-    """One use of a rate limit, numbered per user and scope: see sql/rate_limit.sql."""
+    """One use of a rate limit, numbered per user and scope: see chat_engine/db/sql/rates.sql."""
 
     pk = models.CompositePrimaryKey("subject", "scope", "number")
     subject = models.UUIDField()

@@ -1,21 +1,16 @@
-"""Keyset paging: a cursor holds the sort key of the last row shown."""
+"""Keyset paging."""
 
-import base64
-import json
 from collections.abc import Callable, Sequence
-from datetime import datetime
 from functools import cache, partial
 from typing import Any
-from uuid import UUID
 
 from django.db.models import Q, QuerySet
 from rest_framework import serializers
 
-from chat_engine.api.fields import UNSTORABLE, Text, rendered
-from chat_engine.api.responses import to_json
-from chat_engine.errors import InvalidField
-
-KeyPart = type[int] | type[str] | type[UUID] | type[datetime]
+from chat_engine.api.fields import Text, rendered
+from chat_engine.cursors import KeyPart as KeyPart
+from chat_engine.cursors import decode_cursor as decode_cursor
+from chat_engine.cursors import encode_cursor as encode_cursor
 
 
 class PageQuery(serializers.Serializer):
@@ -30,33 +25,8 @@ def page_of(item: type[serializers.Serializer]) -> type[serializers.Serializer]:
     return type(f"{item.__name__.removesuffix('Answer')}Page", (serializers.Serializer,), members)
 
 
-def encode_cursor(*key: object) -> str:
-    return base64.urlsafe_b64encode(to_json(key).encode()).decode().rstrip("=")
-
-
-def decode_cursor(cursor: str, *kinds: KeyPart) -> list[Any]:
-    try:
-        key = json.loads(base64.urlsafe_b64decode(cursor + "=="))
-        parts = [_key_part(raw, kind) for raw, kind in zip(key, kinds, strict=True)]
-        if encode_cursor(*parts) == cursor:
-            return parts
-    except (TypeError, ValueError, OverflowError, RecursionError):
-        pass
-    raise InvalidField("cursor", "Not a cursor of this list. Use the `next` of an answer.")
-
-
 def cursor_key(query: dict[str, Any], *kinds: KeyPart) -> list[Any] | None:
     return decode_cursor(query["cursor"], *kinds) if "cursor" in query else None
-
-
-def _key_part(raw: object, kind: KeyPart) -> object:
-    if kind is int and type(raw) is int and 0 <= raw < 2**63:
-        return raw
-    if kind is not int and isinstance(raw, str) and not UNSTORABLE.search(raw):
-        return (
-            datetime.fromisoformat(raw) if kind is datetime else UUID(raw) if kind is UUID else raw
-        )
-    raise ValueError
 
 
 def cut_page(

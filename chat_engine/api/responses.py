@@ -1,21 +1,6 @@
-import json
-from datetime import datetime
-from uuid import UUID
-
 from django.http import HttpResponse
 
-from chat_engine.clock import rfc3339
-
-
-def _plain(value: object) -> str:
-    if isinstance(value, datetime):
-        return rfc3339(value)
-    if isinstance(value, UUID):
-        return str(value)
-    raise TypeError(f"{type(value).__name__} has no JSON form")
-
-
-to_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), default=_plain).encode
+from chat_engine.encoding import to_json as to_json
 
 
 def answer(data: object, status: int = 200, content_type: str = "application/json") -> HttpResponse:

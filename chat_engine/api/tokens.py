@@ -10,9 +10,9 @@ from django.core.signals import setting_changed
 from django.dispatch import receiver
 
 from chat_engine import conf
-from chat_engine.api.fields import USER_ID_RULE, is_user_id
 from chat_engine.api.jwks import KeySet
 from chat_engine.errors import AuthRequired, InvalidField
+from chat_engine.ids import USER_ID_RULE, is_user_id
 
 MAX_LENGTH = 8192
 PROVIDER_ALGORITHMS = ("RS256", "ES256")

@@ -9,8 +9,8 @@ from django.db import transaction
 from django.utils import timezone
 
 from chat_engine import conf
-from chat_engine.api.responses import to_json
 from chat_engine.db import queries
+from chat_engine.encoding import to_json
 from chat_engine.errors import CursorExpired
 from chat_engine.events.models import Event, LogState
 

@@ -7,8 +7,8 @@ from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.views.decorators.csrf import csrf_protect
 
-from chat_engine.api import rates
 from chat_engine.conf import Rate
+from chat_engine.db import locks, rates
 from chat_engine.errors import RateLimited
 
 # Both are tied to the address, so that a stranger cannot lock the real admin out.
@@ -27,7 +27,7 @@ def throttled_login(request: HttpRequest) -> HttpResponse:
         # Counted first, or guesses sent in parallel would all get through.
         with transaction.atomic():
             for subject, rate in limits.items():
-                rates.lock_user(subject)
+                locks.user(subject)
                 rates.spend(subject, "login", rate)
     except RateLimited as limited:
         text = f"Too many failed logins. Try again in {limited.retry_after // 60 + 1} minutes."

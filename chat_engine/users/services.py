@@ -9,14 +9,14 @@ from typing import Any
 from django.db import transaction
 
 from chat_engine import parts
-from chat_engine.api.paging import decode_cursor, encode_cursor
-from chat_engine.api.rates import lock_user
+from chat_engine.cursors import decode_cursor, encode_cursor
+from chat_engine.db import locks
 from chat_engine.events import log
 
 
 @transaction.atomic
 def erase_user(user_id: str) -> None:
-    lock_user(user_id)
+    locks.user(user_id)
     for part in parts.modules("personal_data"):
         part.erase(user_id)
     log.forget(user_id)

@@ -6,9 +6,8 @@ from uuid import uuid4
 from django.db import transaction
 
 from chat_engine import conf, parts
-from chat_engine.api import rates
 from chat_engine.conversations.selectors import moderates
-from chat_engine.db import queries
+from chat_engine.db import locks, queries, rates
 from chat_engine.errors import Forbidden, NotFound
 from reactions.emoji import store
 from reactions.emoji.custom.selectors import usable_emoji
@@ -51,7 +50,7 @@ def remove_by_id(reaction_id: str, *, viewer: str | None) -> None:
     if reaction is None:
         raise missing
     if reaction.user_id is not None:
-        rates.lock_user(reaction.user_id)
+        locks.user(reaction.user_id)
     try:
         place = locate(Target.of(reaction), viewer=viewer, hold=True)
     except NotFound:
@@ -63,7 +62,7 @@ def remove_by_id(reaction_id: str, *, viewer: str | None) -> None:
 
 
 def _enter(target: Target, user_id: str) -> Place:
-    rates.lock_user(user_id)
+    locks.user(user_id)
     place = locate(target, viewer=user_id, hold=True)
     _take_turn(place)
     return place

@@ -13,10 +13,10 @@ from django.db import connection, transaction
 from django.db.models import QuerySet
 from django.http import StreamingHttpResponse
 
-from chat_engine.api.responses import to_json
 from chat_engine.clock import rfc3339
 from chat_engine.conversations.models import Message
 from chat_engine.db.schema import read_sql
+from chat_engine.encoding import to_json
 from reactions.models import Feedback
 
 ROWS_AT_ONCE = 200

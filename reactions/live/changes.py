@@ -7,7 +7,7 @@ from uuid import UUID
 
 from django.db.models import Q
 
-from chat_engine.api.responses import to_json
+from chat_engine.encoding import to_json
 from chat_engine.events import log
 from chat_engine.events.models import Event
 from reactions.emoji.selectors import groups

@@ -11,8 +11,10 @@ import libipld
 from cryptography.exceptions import InvalidSignature
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
 
-from chat_engine.api.fields import UNSTORABLE, UUID_PATTERN, validated
+from chat_engine.api.fields import validated
+from chat_engine.encoding import UNSTORABLE
 from chat_engine.errors import InvalidFields
+from chat_engine.ids import UUID_PATTERN
 from reactions.emoji.catalogue import catalogue
 from reactions.emoji.serializers import TargetBody
 from reactions.emoji.spelling import SHORTCODE

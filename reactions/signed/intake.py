@@ -13,9 +13,9 @@ from django.db import transaction
 from django.utils import timezone
 
 from chat_engine import conf
-from chat_engine.api import rates
 from chat_engine.conversations.models import Message
 from chat_engine.conversations.selectors import visible_sessions
+from chat_engine.db import locks, rates
 from chat_engine.errors import NotFound, Problem
 from reactions.emoji import store
 from reactions.emoji.custom.selectors import usable_emoji
@@ -78,7 +78,7 @@ def _receive_one(space_id: UUID, text: object, sender: str | None) -> Outcome:
 @transaction.atomic
 def _take(record: Envelope, sender: str | None, *, has_waited: bool = False) -> str:
     if sender is not None:
-        rates.lock_user(sender)
+        locks.user(sender)
     ledger.lock_space(record.space_id)
     _check_signer(record, sender)
     place = _find_place(record, sender)

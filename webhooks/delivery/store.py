@@ -7,8 +7,8 @@ from uuid import UUID
 
 from django.db.models.functions import Now
 
-from chat_engine.api.responses import to_json
 from chat_engine.db import queries
+from chat_engine.encoding import to_json
 from webhooks.delivery.attempt import Outcome
 from webhooks.delivery.order import Due
 from webhooks.models import Endpoint

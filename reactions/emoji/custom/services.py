@@ -5,9 +5,9 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from chat_engine.api import rates
 from chat_engine.conversations.models import Space
 from chat_engine.conversations.selectors import get_space, moderates
+from chat_engine.db import locks
 from chat_engine.errors import Conflict, Forbidden, InvalidField, NotFound
 from chat_engine.events import log
 from reactions.emoji.catalogue import catalogue
@@ -84,7 +84,7 @@ def delete(space_id: UUID, shortcode: str, *, viewer: str | None) -> None:
 
 def _enter(space_id: UUID, viewer: str | None) -> Space:
     if viewer is not None:
-        rates.lock_user(viewer)
+        locks.user(viewer)
     return get_space(space_id, viewer=viewer)
 
 

@@ -4,7 +4,7 @@ from uuid import UUID
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db import transaction
 
-from chat_engine.api.responses import to_json
+from chat_engine.encoding import to_json
 from chat_engine.errors import Problem
 from reactions.signed import selectors
 
