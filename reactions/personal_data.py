@@ -3,6 +3,7 @@ from uuid import UUID
 
 from chat_engine.api.fields import Id, OneOf
 from chat_engine.api.paging import paginate
+from chat_engine.users import services as users
 from reactions.models import Feedback, MessageReaction, ReactionHistory
 from reactions.selectors import by_user
 from reactions.serializers import FeedbackAnswer
@@ -14,11 +15,13 @@ class Listed(FeedbackAnswer):
     message_id = Id()
 
 
+@users.listing.add
 def list_reactions(user_id: str, query: dict[str, Any]) -> dict[str, Any]:
     rows = Feedback.objects.filter(by_user(user_id)).select_related("message")
     return paginate(rows.defer("message__content"), query, Listed, {"message_id": UUID})
 
 
+@users.erasing.add
 def erase(user_id: str) -> None:
     MessageReaction.objects.filter(by_user(user_id)).delete()
     ReactionHistory.objects.filter(user_id=user_id).delete()

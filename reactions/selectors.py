@@ -4,9 +4,9 @@ from uuid import UUID
 
 from django.db.models import Q
 
-from chat_engine import parts
 from chat_engine.conversations.models import Message
 from chat_engine.db import queries
+from chat_engine.parts import Point
 from reactions.models import ReactionHistory
 
 
@@ -21,6 +21,10 @@ class Summary(TypedDict):
     session_id: NotRequired[UUID]
     anonymous: NotRequired[bool]
     highlights: NotRequired[list[dict[str, Any]]]
+
+
+completing = Point[[dict[UUID, Summary], str | None, str, bool], None]("hooks")
+"""Adds to the summaries by message. The other arguments are those of `summaries`."""
 
 
 def by_user(user_id: str) -> Q:
@@ -60,6 +64,5 @@ def summaries(
         places = Message.objects.filter(pk__in=found)
         for pk, session_id, anonymous in places.values_list("pk", "session", "session__anonymous"):
             found[pk].update({"session_id": session_id, "anonymous": anonymous, "highlights": []})
-    for add_emoji in parts.hooks("add_to_summaries"):
-        add_emoji(found, viewer=viewer, origin=origin, full=full)
+    completing.each(found, viewer, origin, full)
     return [found[message_id] for message_id in wanted if message_id in found]

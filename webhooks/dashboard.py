@@ -1,6 +1,7 @@
 from django.http import HttpRequest
 from django.template.loader import render_to_string
 
+from chat_engine.api.panels import Shown, panels
 from webhooks import selectors
 from webhooks.models import Endpoint
 
@@ -8,7 +9,8 @@ ENDPOINTS_SHOWN = 20
 RECENT = 100
 
 
-def panel(request: HttpRequest, filters: object) -> str | None:
+@panels.add
+def panel(request: HttpRequest, filters: Shown) -> str | None:
     if not request.user.has_perm("chat_webhooks.view_endpoint"):
         return None
     lags = selectors.lags(Endpoint.objects.order_by("name")[:ENDPOINTS_SHOWN])

@@ -2,10 +2,12 @@ from collections.abc import Iterator
 
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 
+from chat_engine.api.metrics import collecting
 from webhooks.models import Endpoint
 from webhooks.selectors import lags
 
 
+@collecting.add
 def collect() -> Iterator[Metric]:
     deliveries = CounterMetricFamily(
         "chat_engine_webhook_deliveries", "Attempts, one per event.", labels=["endpoint", "outcome"]

@@ -6,6 +6,10 @@ from collections.abc import Iterable
 from prometheus_client import CollectorRegistry, Counter, Histogram, Metric
 from prometheus_client.multiprocess import MultiProcessCollector
 
+from chat_engine.parts import Point
+
+collecting = Point[[], Iterable[Metric]]("metrics")
+
 _own = CollectorRegistry()
 
 REQUESTS = Counter(
@@ -20,6 +24,7 @@ DURATION = Histogram(
 )
 
 
+@collecting.add
 def collect() -> Iterable[Metric]:
     shared = os.environ.get("PROMETHEUS_MULTIPROC_DIR")
     found: Iterable[Metric] = (MultiProcessCollector(None) if shared else _own).collect()

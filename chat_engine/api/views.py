@@ -6,10 +6,10 @@ from django.urls import reverse
 from prometheus_client import Metric, generate_latest
 from rest_framework import serializers
 
-from chat_engine import parts
 from chat_engine.api.base import ApiView, Call, operation
 from chat_engine.api.callers import Access
 from chat_engine.api.fields import OneOf
+from chat_engine.api.metrics import collecting
 from chat_engine.api.responses import answer
 
 
@@ -38,7 +38,7 @@ class ReadinessView(ApiView):
 
 class EveryMetric:
     def collect(self) -> list[Metric]:
-        return [metric for module in parts.modules("metrics") for metric in module.collect()]
+        return [metric for part in collecting.each() for metric in part]
 
 
 class MetricsView(ApiView):

@@ -5,10 +5,12 @@ from collections.abc import Iterator
 
 from prometheus_client.core import CounterMetricFamily, Metric
 
+from chat_engine.api.metrics import collecting
 from chat_engine.events import log, payloads
 from chat_engine.events.models import EventTotal
 
 
+@collecting.add
 def collect() -> Iterator[Metric]:
     log.end()
     by_name: Counter[str] = Counter()

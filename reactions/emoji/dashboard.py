@@ -1,16 +1,16 @@
-from typing import Any
-
 from django.db.models import Count
 from django.http import HttpRequest
 from django.template.loader import render_to_string
 
+from chat_engine.api.panels import Shown, panels
 from reactions.emoji.catalogue import catalogue
 from reactions.emoji.models import EmojiReaction
 
 SHOWN = 6
 
 
-def panel(request: HttpRequest, filters: Any) -> str | None:
+@panels.add
+def panel(request: HttpRequest, filters: Shown) -> str | None:
     if not request.user.has_perm("chat_emoji.view_emojireaction"):
         return None
     rows = EmojiReaction.objects.filter(created_at__gte=filters.since, created_at__lt=filters.until)

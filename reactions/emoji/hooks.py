@@ -4,18 +4,20 @@ from typing import Any
 from uuid import UUID
 
 from chat_engine.conversations.models import Session, Space
+from chat_engine.conversations.services import sessions, spaces
 from chat_engine.errors import Conflict, InvalidField
 from reactions.emoji import selectors, spelling
 from reactions.emoji.custom.selectors import usable_emoji
 from reactions.emoji.models import EmojiReaction
 from reactions.emoji.targets import Target
-from reactions.selectors import Summary
+from reactions.selectors import Summary, completing
 
 HIGHLIGHTS_IN_SUMMARY = 50
 
 
+@completing.add
 def add_to_summaries(
-    summaries: dict[UUID, Summary], *, viewer: str | None, origin: str, full: bool
+    summaries: dict[UUID, Summary], viewer: str | None, origin: str, full: bool
 ) -> None:
     targets = [Target(message_id=message_id) for message_id in summaries]
     if full:
@@ -31,12 +33,14 @@ def add_to_summaries(
             summaries[target.message_id]["highlights"].append(target.fields | {"emoji": groups})
 
 
+@sessions.before_change.add
 def before_session_change(session: Session, changes: dict[str, Any]) -> None:
     flips = changes.get("anonymous", session.anonymous) != session.anonymous
     if flips and EmojiReaction.objects.filter(session=session).exists():
         raise Conflict("`anonymous` cannot change once the session has emoji reactions.")
 
 
+@spaces.before_change.add
 def before_space_change(space: Space, changes: dict[str, Any]) -> None:
     if "quick_emoji" not in changes:
         return

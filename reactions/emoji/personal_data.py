@@ -3,6 +3,7 @@ from typing import Any
 
 from chat_engine.api.fields import OneOf
 from chat_engine.api.paging import paginate
+from chat_engine.users import services as users
 from reactions.emoji.models import CustomEmoji, EmojiReaction
 from reactions.emoji.serializers import EmojiReactionAnswer
 
@@ -11,11 +12,13 @@ class Listed(EmojiReactionAnswer):
     kind = OneOf(["emoji"], default="emoji")
 
 
+@users.listing.add
 def list_reactions(user_id: str, query: dict[str, Any]) -> dict[str, Any]:
     rows = EmojiReaction.objects.filter(user_id=user_id)
     return paginate(rows, query, Listed, {"created_at": datetime, "id": str})
 
 
+@users.erasing.add
 def erase(user_id: str) -> None:
     EmojiReaction.objects.filter(user_id=user_id).delete()
     CustomEmoji.objects.filter(uploaded_by=user_id).update(uploaded_by=None)

@@ -1,19 +1,26 @@
 """Adding and removing emoji reactions."""
 
-from typing import cast
 from uuid import uuid4
 
 from django.db import transaction
 
-from chat_engine import conf, parts
+from chat_engine import conf
 from chat_engine.conversations.selectors import moderates
 from chat_engine.db import locks, queries, rates
 from chat_engine.errors import Forbidden, NotFound
+from chat_engine.parts import Point
 from reactions.emoji import store
 from reactions.emoji.custom.selectors import usable_emoji
 from reactions.emoji.models import EmojiReaction
 from reactions.emoji.spelling import Spelling
 from reactions.emoji.targets import Place, Target, locate
+
+# In a signed space, a change is made by storing a record of it.
+entering_signed = Point[[Place], None]("hooks")
+adding_signed = Point[[Place, str, str], EmojiReaction]("hooks")
+"""Gets the emoji and the user."""
+removing_signed = Point[[Place, EmojiReaction, str | None], None]("hooks")
+"""Gets the reaction, and who removes it."""
 
 
 @transaction.atomic
@@ -73,7 +80,7 @@ def _take_turn(place: Place) -> None:
     if place.anonymous:
         queries.execute("SELECT chat_lock_target(%s)", [place.target.key])
     elif place.signed:
-        parts.hook("enter_signed_space")(place)
+        entering_signed.only(place)
 
 
 def _own(place: Place, emoji: Spelling, user_id: str) -> EmojiReaction | None:
@@ -87,13 +94,13 @@ def _add(place: Place, emoji: str, user_id: str) -> EmojiReaction:
     rates.spend(user_id, "emoji", conf.EMOJI_RATE.value)
     store.require_room(place, emoji)
     if place.signed:
-        return cast(EmojiReaction, parts.hook("add_signed")(place, emoji, user_id))
+        return adding_signed.only(place, emoji, user_id)
     owner = None if place.anonymous else user_id
     return store.insert(place, id=str(uuid4()), emoji=emoji, user_id=owner)
 
 
 def _remove(place: Place, reaction: EmojiReaction, remover: str | None) -> None:
     if place.signed:
-        parts.hook("remove_signed")(place, reaction, remover)
+        removing_signed.only(place, reaction, remover)
     else:
         store.delete(place, reaction)

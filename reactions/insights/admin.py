@@ -8,8 +8,8 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import URLPattern, path
 
-from chat_engine import parts
 from chat_engine.api.admin_tools import PageAdmin
+from chat_engine.api.panels import panels
 from chat_engine.conversations.models import Message
 from reactions.admin import FeedbackAdmin
 from reactions.insights import report
@@ -43,9 +43,8 @@ class DashboardAdmin(PageAdmin):
         form = report.ReportForm(request.GET.dict())
         context: dict[str, Any] = {"title": "Feedback", "form": form}
         if form.is_valid():
-            panels = (part.panel(request, form.filters()) for part in parts.modules("dashboard"))
             context |= report.build(form) | {
-                "panels": [panel for panel in panels if panel],
+                "panels": [panel for panel in panels.each(request, form.filters()) if panel],
                 "formats": [name for name in FORMATS if _may_export(request, name)],
                 "ever_reacted": Feedback.objects.exists(),
             }

@@ -6,24 +6,28 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from django.db.models import Max
 
 from chat_engine.conversations.models import Message, Session, Space
+from chat_engine.conversations.services import sessions, spaces
 from chat_engine.db import queries
 from chat_engine.errors import Conflict
-from reactions.emoji import store
+from reactions.emoji import services, store
 from reactions.emoji.models import EmojiReaction
 from reactions.emoji.targets import Place
 from reactions.signed import envelope, keys, ledger
 from reactions.signed.models import Record
 
 
+@services.entering_signed.add
 def enter_signed_space(place: Place) -> None:
     ledger.lock_space(place.space_id)
 
 
+@services.adding_signed.add
 def add_signed(place: Place, emoji: str, user_id: str) -> EmojiReaction:
     _sign(keys.own_key(user_id), place, user_id, {"emoji": emoji})
     return EmojiReaction.objects.get(user_id=user_id, target=place.target.key, emoji=emoji)
 
 
+@services.removing_signed.add
 def remove_signed(place: Place, reaction: EmojiReaction, remover: str | None) -> None:
     """The server signs only what the user did, and only with a key it has. The rest is withheld."""
     user_id = str(reaction.user_id)
@@ -56,6 +60,7 @@ def _sign(key: Ed25519PrivateKey, place: Place, user_id: str, fields: dict[str, 
     ledger.enter(envelope.unseal(envelope.seal(key, fields)))
 
 
+@spaces.before_change.add
 def before_space_change(space: Space, changes: dict[str, Any]) -> None:
     if changes.get("signed", space.signed) == space.signed:
         return
@@ -67,6 +72,7 @@ def before_space_change(space: Space, changes: dict[str, Any]) -> None:
         raise Conflict("`signed` cannot change once the space has emoji reactions or records.")
 
 
+@sessions.before_change.add
 def before_session_change(session: Session, changes: dict[str, Any]) -> None:
     new_space = changes.get("space_id", session.space_id)
     moves, anonymous = new_space != session.space_id, changes.get("anonymous", session.anonymous)

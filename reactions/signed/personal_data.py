@@ -1,10 +1,12 @@
 from django.db.models import Q
 
 from chat_engine.events import log
+from chat_engine.users import services as users
 from reactions.signed import envelope, keys, ledger
 from reactions.signed.models import ErasedSigner, Record, SigningKey, WaitingRecord
 
 
+@users.erasing.add
 def erase(user_id: str) -> None:
     """Runs before the emoji are erased, so that no peer can bring one back in between."""
     ledger.lock_every_space()

@@ -4,10 +4,13 @@ from uuid import UUID
 
 from django.db import transaction
 
-from chat_engine import parts
 from chat_engine.conversations.models import Session, SessionMember, Space
 from chat_engine.conversations.selectors import get_session
 from chat_engine.errors import SessionNotFound, SpaceNotFound
+from chat_engine.parts import Point
+
+before_change = Point[[Session, dict[str, Any]], None]("hooks")
+"""Gets the locked session and the changes asked for. It may refuse them."""
 
 
 @transaction.atomic
@@ -19,8 +22,7 @@ def put_session(
     if space_id and not Space.objects.filter(pk=space_id).exists():
         raise SpaceNotFound(f"No such space: create it first with PUT /spaces/{space_id}.")
     session, created = Session.objects.select_for_update().get_or_create(pk=session_id)
-    for check in parts.hooks("before_session_change"):
-        check(session, changes)
+    before_change.each(session, changes)
     for name, value in changes.items():
         setattr(session, name, value)
     session.save(update_fields=changes)

@@ -3,17 +3,19 @@ from uuid import UUID
 
 from django.db import transaction
 
-from chat_engine import parts
 from chat_engine.conversations.models import Space, SpaceMember
 from chat_engine.conversations.selectors import get_space
+from chat_engine.parts import Point
+
+before_change = Point[[Space, dict[str, Any]], None]("hooks")
+"""Gets the locked space and the changes asked for. It may refuse or rewrite them."""
 
 
 @transaction.atomic
 def put_space(space_id: UUID, **changes: Any) -> tuple[Space, bool]:
     """Creates or changes a space, and says whether it created it. What is left out stays."""
     space, created = Space.objects.select_for_update().get_or_create(pk=space_id)
-    for check in parts.hooks("before_space_change"):
-        check(space, changes)
+    before_change.each(space, changes)
     Space.objects.filter(pk=space_id).update(**changes)
     return Space.objects.get(pk=space_id), created
 
