@@ -8,9 +8,11 @@ from contextlib import ExitStack
 import django
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
-from django.db import OperationalError
+from django.db import DatabaseError
 
 from chat_engine import conf
+from chat_engine.db import faults
+from chat_engine.errors import Problem
 from chat_engine.server import database, environment
 
 WITHOUT_DATABASE = {"help", "version", "check", "listen", "token", "serve", "verify"}
@@ -31,8 +33,12 @@ def main() -> None:
         _run(command, arguments)
     except ImproperlyConfigured as error:
         sys.exit(f"chat-engine: {error}")
-    except OperationalError as error:
-        sys.exit(f"chat-engine: cannot use {database.name()}: {str(error).splitlines()[0]}")
+    except (Problem, DatabaseError) as error:
+        if not (problem := error if isinstance(error, Problem) else faults.problem_for(error)):
+            raise
+        fault = str(error.__cause__ or "").partition("\n")[0]
+        reason = f"cannot use {database.name()}: {fault}" if fault else problem.detail
+        sys.exit(f"chat-engine: {reason}")
     except KeyboardInterrupt:
         sys.exit(130)
 

@@ -11,6 +11,7 @@ from rest_framework.request import Request
 from rest_framework.serializers import Serializer
 from rest_framework.views import APIView
 
+from chat_engine import budgets
 from chat_engine.api import bodies
 from chat_engine.api.callers import Access, Caller
 from chat_engine.api.fields import Form, validated
@@ -71,13 +72,14 @@ def operation(
             http = request._request
             caller = access.admit(http, writes=not (only_reads or http.method in SAFE_METHODS))
             arguments = path_arguments(path)
-            call = Call(
-                http,
-                caller,
-                body=validated(body, read(http, max_bytes)) if body else {},
-                query=validated(query, http.GET) if query else {},
-            )
-            return method(view, call, **arguments)
+            with budgets.serving(caller.user_id or f"key {caller.key_id}"):
+                call = Call(
+                    http,
+                    caller,
+                    body=validated(body, read(http, max_bytes)) if body else {},
+                    query=validated(query, http.GET) if query else {},
+                )
+                return method(view, call, **arguments)
 
         vars(handle)["operation"] = Operation(access, answers, body, query)
         return handle

@@ -6,14 +6,12 @@ from http import HTTPStatus
 from typing import Any
 
 from django.core.exceptions import DisallowedHost, TooManyFieldsSent
-from django.db import IntegrityError
 from django.http import HttpRequest, HttpResponse
-from psycopg.errors import ForeignKeyViolation
 from rest_framework import exceptions
 
 from chat_engine import errors
 from chat_engine.api.responses import answer
-from chat_engine.db.connections import OUTAGE
+from chat_engine.db import faults
 
 logger = logging.getLogger(__name__)
 
@@ -40,13 +38,11 @@ def problem_response(problem: errors.Problem) -> HttpResponse:
 
 def as_problem(error: BaseException | None) -> errors.Problem | None:
     """None for an error that is this program's own fault."""
-    if isinstance(error, errors.Problem):
-        return error
-    if isinstance(error, OUTAGE):
-        logger.warning("The database is unavailable: %s", str(error).partition("\n")[0])
-        return errors.Unavailable("The database is unavailable or busy. Try again.")
-    if isinstance(error, IntegrityError) and isinstance(error.__cause__, ForeignKeyViolation):
-        return errors.NotFound("Something that the request refers to has just been deleted.")
+    problem = error if isinstance(error, errors.Problem) else faults.problem_for(error)
+    if problem:
+        if problem.status == 503 and (fault := error and error.__cause__):
+            logger.warning("The database refused: %s", str(fault).partition("\n")[0])
+        return problem
     if isinstance(error, exceptions.MethodNotAllowed):
         return errors.MethodNotAllowed(str(error.detail))
     if isinstance(error, TooManyFieldsSent):

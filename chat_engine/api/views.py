@@ -1,6 +1,5 @@
 """Routes about the service itself."""
 
-from django.db import connection
 from django.http import HttpResponse
 from django.urls import reverse
 from prometheus_client import Metric, generate_latest
@@ -11,6 +10,7 @@ from chat_engine.api.callers import Access
 from chat_engine.api.fields import OneOf
 from chat_engine.api.metrics import collecting
 from chat_engine.api.responses import answer
+from chat_engine.db import faults
 
 
 class Health(serializers.Serializer):
@@ -29,10 +29,10 @@ class ReadinessView(ApiView):
     def get(self, call: Call) -> HttpResponse:
         """Check that requests can be served
 
-        Asks PostgreSQL, and nothing else: reactions are taken while the broker is away.
+        Asks whether PostgreSQL takes writes, and nothing else: reactions are taken while the
+        broker is away.
         """
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT 1")
+        faults.require_writable()
         return answer({"status": "ok"})
 
 

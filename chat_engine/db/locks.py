@@ -1,5 +1,74 @@
+"""The order of locks. A write takes those that it needs in this order, so none waits in a circle.
+
+1. Users: `user`
+2. A space's row: `share_space`, or FOR NO KEY UPDATE to change it
+3. Sessions' rows, then messages' rows, each by id: `hold`. Whatever hangs on a message or session
+   is written only while it is held, so its deletion waits at the top and not half way down.
+4. Whose key is whose, then one signed space's records: `all_records`, `records`
+5. An emoji's target, or its image: `target`, `image`
+6. The tallies and corrections of counts: `counts`
+7. Events by id, then webhook endpoints
+
+All last until the end of the transaction. SQL functions that lock keep the same order.
+"""
+
+from collections.abc import Iterable
+from uuid import UUID
+
 from chat_engine.db import queries
+
+# Advisory locks are numbers. These keep the kinds apart, and must never change.
+RECORDS, IMAGES = 1936287598, 1768776039
+
+HOLD = """
+    SELECT count(*) FROM (
+        SELECT FROM chat_sessions WHERE session_id = ANY (%(sessions)s::uuid[] || ARRAY(
+            SELECT session_id FROM messages WHERE message_id = ANY (%(messages)s::uuid[])
+        ))
+        ORDER BY session_id FOR KEY SHARE
+    ) held;
+    SELECT count(*) FROM (
+        SELECT FROM messages WHERE message_id = ANY (%(messages)s::uuid[])
+        ORDER BY message_id FOR KEY SHARE
+    ) held
+"""
 
 
 def user(user_id: str) -> None:
     queries.execute("SELECT chat_lock_user(%s)", [user_id])
+
+
+def share_space(space_id: UUID) -> bool:
+    """Keeps its settings as they are, and says whether it exists."""
+    return bool(
+        queries.execute("SELECT FROM chat_spaces WHERE space_id = %s FOR SHARE", [space_id])
+    )
+
+
+def hold(*, sessions: Iterable[UUID] = (), messages: Iterable[UUID] = ()) -> None:
+    """Keeps these, and the messages' sessions, from being deleted or moved. Many may hold one."""
+    queries.execute(HOLD, {"sessions": list(sessions), "messages": list(messages)})
+
+
+def all_records() -> None:
+    queries.execute("SELECT pg_advisory_xact_lock(%s, 0)", [RECORDS])
+
+
+def records(space_id: UUID | None) -> None:
+    queries.execute(
+        "SELECT pg_advisory_xact_lock_shared(%s, 0), "
+        "pg_advisory_xact_lock(hashtextextended(%s, %s))",
+        [RECORDS, str(space_id), RECORDS],
+    )
+
+
+def target(key: UUID) -> None:
+    queries.execute("SELECT chat_lock_target(%s)", [key])
+
+
+def image(name: str) -> None:
+    queries.execute("SELECT pg_advisory_xact_lock(hashtextextended(%s, %s))", [name, IMAGES])
+
+
+def counts() -> None:
+    queries.execute("SELECT chat_lock_counts()")
