@@ -13,6 +13,7 @@ from chat_engine.api.fields import Body, Id, Items, UserId, validated
 from chat_engine.api.tokens import issue_token
 from chat_engine.conversations.serializers import BulkMessage, SessionBody
 from chat_engine.conversations.services import messages, sessions
+from chat_engine.db import faults
 from chat_engine.users import services as users
 from reactions import selectors, services
 from reactions.serializers import MAX_BATCH, ReactionBody
@@ -116,6 +117,7 @@ def react(
     return services.react(**ids, **validated(ReactionBody, body))
 
 
+@faults.as_problems()
 def get_counts(
     message_ids: Iterable[UUID | str], *, user_id: str | None = None
 ) -> dict[UUID, Counts]:

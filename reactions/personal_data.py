@@ -1,3 +1,4 @@
+from collections.abc import Iterator
 from typing import Any
 from uuid import UUID
 
@@ -19,6 +20,12 @@ class Listed(FeedbackAnswer):
 def list_reactions(user_id: str, query: dict[str, Any]) -> dict[str, Any]:
     rows = Feedback.objects.filter(by_user(user_id)).select_related("message")
     return paginate(rows.defer("message__content"), query, Listed, {"message_id": UUID})
+
+
+@users.locating.add
+def locate(user_id: str) -> Iterator[users.Spot]:
+    history = ReactionHistory.objects.filter(user_id=user_id)
+    return ((None, message_id) for message_id in history.values_list("message_id", flat=True))
 
 
 @users.erasing.add

@@ -6,18 +6,20 @@ error itself. Each part's sql/recount.sql adds that difference, and returns a li
 
 from collections.abc import Iterator
 
-from django.db import connection, transaction
-
+from chat_engine.db import locks, queries
 from chat_engine.db.schema import read_sql
+from chat_engine.db.writes import bulk_write
 
 PARTS_WITH_COUNTS = ("reactions", "reactions.emoji", "reactions.insights")
 
 
 def rebuild_counts() -> Iterator[str]:
     for part in PARTS_WITH_COUNTS:
-        with transaction.atomic(), connection.cursor() as cursor:
-            # Two rebuilds at once would both add the same correction.
-            cursor.execute("SELECT chat_lock_counts()")
-            cursor.execute(read_sql(part, "recount"))
-            lines = [line for (line,) in cursor.fetchall()]
-        yield from lines
+        yield from _recount(part)
+
+
+@bulk_write
+def _recount(part: str) -> list[str]:
+    # Two rebuilds at once would both add the same correction.
+    locks.counts()
+    return [line for (line,) in queries.rows(read_sql(part, "recount"))]

@@ -2,16 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 from uuid import UUID
-
-from django.db import transaction
 
 from chat_engine import conf
 from chat_engine.db import queries, rates
+from chat_engine.db.writes import after_commit, single_write
 from chat_engine.errors import MessageNotFound
 from reactions.signals import reaction_changed
-
-REACT = "SELECT * FROM chat_react(%s, %s, %s, %s, %s, %s, %s, %s)"
 
 
 @dataclass(frozen=True)
@@ -32,18 +30,15 @@ def react(
 ) -> Reacted:
     """Sets a user's reaction. Staff are bound by neither the user's access nor their rate."""
     rate = None if as_staff else conf.REACTION_RATE.value
-    [(outcome, previous, retry_after)] = queries.rows(
-        REACT,
-        [
-            message_id,
-            user_id,
-            None if as_staff else user_id,
-            reaction_type,
-            comment,
-            None if tags is None else list(dict.fromkeys(tags)),
-            rate and rate.limit,
-            rate and rate.window,
-        ],
+    outcome, previous, retry_after = _store(
+        message_id,
+        user_id,
+        None if as_staff else user_id,
+        reaction_type,
+        comment,
+        None if tags is None else list(dict.fromkeys(tags)),
+        rate and rate.limit,
+        rate and rate.window,
     )
     if outcome == "not_found":
         raise MessageNotFound
@@ -52,5 +47,10 @@ def react(
     if outcome == "changed" and reaction_changed.has_listeners(Reacted):
         change = {"message_id": message_id, "user_id": user_id, "reaction_type": reaction_type}
         send = reaction_changed.send_robust
-        transaction.on_commit(lambda: send(Reacted, **change, previous_reaction_type=previous))
+        after_commit(lambda: send(Reacted, **change, previous_reaction_type=previous))
     return Reacted(outcome == "changed", previous)
+
+
+@single_write
+def _store(*arguments: object) -> tuple[Any, ...]:
+    return queries.rows("SELECT * FROM chat_react(%s, %s, %s, %s, %s, %s, %s, %s)", arguments)[0]

@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern, re_path
 from django.views.decorators.http import require_POST
 
-from chat_engine.api.admin_tools import show_secret_once
+from chat_engine.api.admin_tools import EngineAdmin, show_secret_once
 from chat_engine.api.fields import validated
 from chat_engine.errors import InvalidFields, Problem
 from webhooks import selectors, services
@@ -42,7 +42,7 @@ class EndpointForm(forms.ModelForm):
 
 
 @admin.register(Endpoint)
-class EndpointAdmin(admin.ModelAdmin):
+class EndpointAdmin(EngineAdmin):
     form = EndpointForm
     fields = ["name", "url", "events", "space_id", "retry", "batch_size", "enabled"]
     list_display = ["name", "enabled", "events", "lag", "last_attempt", "failed_total"]
@@ -66,6 +66,9 @@ class EndpointAdmin(admin.ModelAdmin):
         obj.pk = endpoint.pk
         if created:
             show_secret_once(request, "The signing secret", endpoint.secret)
+
+    def delete_model(self, request: HttpRequest, obj: Endpoint) -> None:
+        services.delete_endpoint(obj)
 
     def render_change_form(
         self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any

@@ -3,12 +3,12 @@ from datetime import datetime, timedelta
 from typing import Any
 from uuid import UUID
 
-from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
 
 from chat_engine.db import queries
 from chat_engine.db.schema import read_sql
+from chat_engine.db.writes import bulk_write, write
 from chat_engine.errors import Conflict, InvalidField, InvalidRequest
 from chat_engine.events import log
 from chat_engine.events.models import Event
@@ -32,15 +32,34 @@ def check_new_name(name: str) -> None:
 
 def put_endpoint(name: str, **changes: Any) -> tuple[Endpoint, bool]:
     """Creates or changes an endpoint, and says whether it created it. What is left out stays."""
-    if not Endpoint.objects.filter(name=name).exists():
-        check_new_name(name)
-        if "url" not in changes:
-            raise InvalidField("url", "A new endpoint needs one.")
-    end = log.end()
-    fresh = {**changes, "secret": new_secret(), "origin": end, "cursor": end}
+    if endpoint := _change(name, changes):
+        return endpoint, False
+    check_new_name(name)
+    if "url" not in changes:
+        raise InvalidField("url", "A new endpoint needs one.")
+    # Before the transaction, which would keep every other reader of the log waiting.
+    return _create(name, changes, origin=log.end())
+
+
+@write
+def _change(name: str, changes: dict[str, Any]) -> Endpoint | None:
+    named = Endpoint.objects.filter(name=name)
+    named.update(**changes)
+    return named.first()
+
+
+@write
+def _create(name: str, changes: dict[str, Any], *, origin: int) -> tuple[Endpoint, bool]:
+    fresh = {**changes, "secret": new_secret(), "origin": origin, "cursor": origin}
     return Endpoint.objects.update_or_create(name=name, defaults=changes, create_defaults=fresh)
 
 
+@bulk_write
+def delete_endpoint(endpoint: Endpoint) -> None:
+    Endpoint.objects.filter(pk=endpoint.pk).delete()
+
+
+@write
 def rotate_secret(endpoint: Endpoint) -> None:
     Endpoint.objects.filter(pk=endpoint.pk).update(
         secret=new_secret(),
@@ -50,7 +69,7 @@ def rotate_secret(endpoint: Endpoint) -> None:
     endpoint.refresh_from_db()
 
 
-@transaction.atomic
+@write
 def send_test(endpoint: Endpoint) -> UUID:
     """Returns the `webhook-id` that the endpoint will see."""
     _require_enabled(endpoint)
@@ -58,7 +77,7 @@ def send_test(endpoint: Endpoint) -> UUID:
     return Event.objects.get(pk=delivery.event_id).uuid
 
 
-@transaction.atomic
+@bulk_write
 def replay(
     endpoint: Endpoint,
     *,

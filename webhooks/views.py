@@ -59,7 +59,7 @@ class EndpointView(ApiView):
     @operation(Access.SERVICE, {204: None})
     def delete(self, call: Call, name: str) -> HttpResponse:
         """Delete an endpoint with its queue and attempts"""
-        get_endpoint(name).delete()
+        services.delete_endpoint(get_endpoint(name))
         return no_content()
 
 

@@ -3,12 +3,12 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from chat_engine.api import keys
-from chat_engine.api.admin_tools import show_secret_once
+from chat_engine.api.admin_tools import EngineAdmin, show_secret_once
 from chat_engine.api.models import ServiceKey
 
 
 @admin.register(ServiceKey)
-class ServiceKeyAdmin(admin.ModelAdmin):
+class ServiceKeyAdmin(EngineAdmin):
     list_display = ["name", "prefix", "read_only", "created_at", "revoked_at"]
     search_fields = ["name", "prefix"]
     actions = ["revoke"]
@@ -18,11 +18,14 @@ class ServiceKeyAdmin(admin.ModelAdmin):
 
     def save_model(self, request: HttpRequest, obj: ServiceKey, form: object, change: bool) -> None:
         if change:
-            obj.save(update_fields=["name"])
+            keys.rename(obj)
             return
         key, secret = keys.create_key(name=obj.name, read_only=obj.read_only)
         obj.pk = key.pk
         show_secret_once(request, "The key", secret)
+
+    def delete_model(self, request: HttpRequest, obj: ServiceKey) -> None:
+        keys.delete(obj)
 
     @admin.action(description="Revoke selected service keys", permissions=["change"])
     def revoke(self, request: HttpRequest, queryset: QuerySet[ServiceKey]) -> None:

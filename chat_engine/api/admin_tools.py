@@ -1,7 +1,8 @@
 """Pieces that the admin pages of every app share."""
 
 from collections.abc import Callable
-from functools import cached_property
+from contextlib import suppress
+from functools import cached_property, wraps
 from typing import Any
 from uuid import UUID
 
@@ -11,10 +12,14 @@ from django.core.paginator import Paginator
 from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path
 from django.utils.html import format_html
 
+from chat_engine import budgets
+from chat_engine.db import faults
+from chat_engine.errors import NotFound, Problem, TryLater
 from chat_engine.ids import UUID_PATTERN
 
 MAX_LISTED = 10_000
@@ -35,7 +40,40 @@ class CappedPaginator(Paginator):
         return _AtLeast(MAX_LISTED) if found > MAX_LISTED else found
 
 
-class LargeTableAdmin(admin.ModelAdmin):
+class EngineAdmin(admin.ModelAdmin):
+    """Its pages keep to the budgets that the API does, and word a `Problem` for staff."""
+
+    @property
+    def urls(self) -> list[URLPattern]:
+        patterns = self.get_urls()
+        for pattern in patterns:
+            pattern.callback = self._adapted(pattern.callback)
+        return patterns
+
+    def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> None:
+        for row in queryset:
+            with suppress(NotFound):
+                self.delete_model(request, row)
+
+    def _adapted(self, view: Callable[..., Any]) -> Callable[..., Any]:
+        @wraps(view)
+        def adapted(request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+            try:
+                with budgets.serving("staff"), faults.as_problems():
+                    return view(request, *args, **kwargs)
+            except TryLater as problem:
+                # A page of its own, from which Back leads to the form as it was filled in.
+                retry = {"Retry-After": problem.retry_after}
+                return HttpResponse(problem.detail, "text/plain", problem.status, headers=retry)
+            except Problem as problem:
+                messages.error(request, problem.detail)
+                here = request.get_full_path() if request.method == "POST" else None
+                return redirect(here or f"{self.admin_site.name}:index")
+
+        return adapted
+
+
+class LargeTableAdmin(EngineAdmin):
     """Rows that the API creates, and that staff browse, search by id and delete."""
 
     paginator = CappedPaginator
@@ -72,12 +110,8 @@ class LargeTableAdmin(admin.ModelAdmin):
             names.append(self.deletes_also)
         return names, counts, permissions, protected
 
-    def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> None:
-        for row in queryset:
-            self.delete_model(request, row)
 
-
-class PageAdmin(admin.ModelAdmin):
+class PageAdmin(EngineAdmin):
     """A page of its own in the admin's index, behind one permission. It lists no rows."""
 
     permission: str

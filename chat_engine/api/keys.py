@@ -9,11 +9,13 @@ from django.db.models import QuerySet
 from django.db.models.functions import Now
 
 from chat_engine.api.models import ServiceKey
+from chat_engine.db.writes import write
 from chat_engine.errors import AuthRequired, InvalidField
 
 PREFIX = "cek_"
 
 
+@write
 def create_key(*, name: str, read_only: bool = False) -> tuple[ServiceKey, str]:
     """Returns the stored key and its secret, which cannot be read again."""
     if not (name.strip() and name.isprintable() and len(name) <= 100):
@@ -25,8 +27,19 @@ def create_key(*, name: str, read_only: bool = False) -> tuple[ServiceKey, str]:
     return key, secret
 
 
+@write
+def rename(key: ServiceKey) -> None:
+    key.save(update_fields=["name"])
+
+
+@write
 def revoke(keys: QuerySet[ServiceKey]) -> int:
     return keys.filter(revoked_at=None).update(revoked_at=Now())
+
+
+@write
+def delete(key: ServiceKey) -> None:
+    ServiceKey.objects.filter(pk=key.pk).delete()
 
 
 def find(secret: str) -> ServiceKey:

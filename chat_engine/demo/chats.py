@@ -3,11 +3,11 @@
 import io
 from uuid import UUID, uuid5
 
-from django.db import transaction
 from PIL import Image, ImageDraw
 
 from chat_engine.conversations.models import Session
 from chat_engine.conversations.services import messages, sessions, spaces
+from chat_engine.db.writes import bulk_write
 from chat_engine.demo.samples import SPACE
 from reactions.emoji import services as emoji
 from reactions.emoji.custom import services as custom
@@ -46,7 +46,7 @@ REACTIONS = [
 ]
 
 
-@transaction.atomic
+@bulk_write
 def add() -> None:
     for user_id, role in ROLES.items():
         spaces.put_member(SPACE, user_id, role=role)

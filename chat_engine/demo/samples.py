@@ -5,11 +5,11 @@ from datetime import timedelta
 from typing import Any
 from uuid import UUID, uuid4
 
-from django.db import transaction
 from django.utils import timezone
 
 from chat_engine.conversations.models import Message, Session, Space
 from chat_engine.db import queries
+from chat_engine.db.writes import bulk_write
 from reactions.emoji.custom import services as custom
 from reactions.emoji.models import CustomEmoji
 from reactions.services import react
@@ -55,7 +55,7 @@ BACKDATE = """
 """
 
 
-@transaction.atomic
+@bulk_write
 def add() -> None:
     space, _ = Space.objects.get_or_create(pk=SPACE, defaults={"name": "Sample data (made up)"})
     if space.sessions.exists():
@@ -67,6 +67,7 @@ def add() -> None:
     queries.execute(BACKDATE, [SPACE])
 
 
+@bulk_write
 def remove() -> None:
     Session.objects.filter(space_id=SPACE).delete()
     for emoji in CustomEmoji.objects.filter(space_id=SPACE):

@@ -7,6 +7,7 @@ from django.contrib.auth.models import User
 
 from chat_engine.api.tokens import issue_token
 from chat_engine.conversations.services import messages, sessions
+from chat_engine.db.writes import bulk_write, write
 from chat_engine.demo import chats, inbox, samples
 from chat_engine.demo.chats import USER
 from chat_engine.server import environment, processes
@@ -51,6 +52,7 @@ def set_up(url: str) -> tuple[str, Target]:
     return welcome, partial(inbox.receive, port, endpoint.secret)
 
 
+@bulk_write
 def lock_up() -> None:
     """Without --demo, an earlier demo's login, endpoint and made-up votes must not live on."""
     samples.remove()
@@ -59,6 +61,7 @@ def lock_up() -> None:
     Endpoint.objects.filter(name=ENDPOINT).delete()
 
 
+@write
 def _admin_password() -> str:
     password = environment.secret("CHAT_ENGINE_DEMO_PASSWORD")[:20]
     admin, _ = User.objects.get_or_create(username=ADMIN, defaults={"is_active": False})

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from itertools import takewhile
 from uuid import UUID
 
-from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from chat_engine import conf
 from chat_engine.db import queries
+from chat_engine.db.writes import single_write, write
 from chat_engine.encoding import to_json
 from chat_engine.errors import CursorExpired
 from chat_engine.events.models import Event, LogState
@@ -32,6 +33,7 @@ def append(name: str, fields: Mapping[str, object], *, space_id: UUID | None = N
     return int(queries.value(sql, [name, space_id, to_json(fields)]))
 
 
+@single_write
 def advance() -> int:
     """Gives the next few thousand committed events their positions, and returns the last one."""
     return int(queries.value("SELECT chat_sequence_events()"))
@@ -72,7 +74,7 @@ def read(*, after: int | None, limit: int, names: Collection[str] = ()) -> Page:
 
 def forget(user_id: str) -> None:
     """Drops a user's events, and with them their deliveries and attempts."""
-    Event.objects.filter(user_id=user_id).delete()
+    _drop(Event.objects.filter(user_id=user_id))
 
 
 def prune() -> None:
@@ -82,10 +84,17 @@ def prune() -> None:
     oldest = Event.objects.filter(position__isnull=False).order_by("position")
     rows = oldest.values_list("position", "occurred_at")
     while expired := list(takewhile(lambda row: row[1] < cutoff, rows.all()[:PRUNE_BATCH])):
-        through = expired[-1][0]
-        with transaction.atomic():
-            oldest.filter(position__lte=through).delete()
-            LogState.objects.filter(pruned_through__lt=through).update(pruned_through=through)
+        _prune_through(expired[-1][0] or 0)
+
+
+@write
+def _prune_through(position: int) -> None:
+    _drop(Event.objects.filter(position__lte=position))
+    LogState.objects.filter(pruned_through__lt=position).update(pruned_through=position)
+
+
+def _drop(events: QuerySet[Event]) -> None:
+    Event.objects.filter(pk__in=events.order_by("id").select_for_update()).delete()
 
 
 def pruned_through() -> int:

@@ -3,12 +3,12 @@
 from django.conf import settings
 from django.contrib import admin
 from django.contrib.auth.forms import UsernameField
-from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.views.decorators.csrf import csrf_protect
 
 from chat_engine.conf import Rate
 from chat_engine.db import locks, rates
+from chat_engine.db.writes import write
 from chat_engine.errors import RateLimited
 
 # Both are tied to the address, so that a stranger cannot lock the real admin out.
@@ -25,18 +25,27 @@ def throttled_login(request: HttpRequest) -> HttpResponse:
     limits = {repr(address): PER_ADDRESS, repr((address, name)): PER_NAME}
     try:
         # Counted first, or guesses sent in parallel would all get through.
-        with transaction.atomic():
-            for subject, rate in limits.items():
-                locks.user(subject)
-                rates.spend(subject, "login", rate)
+        _spend(limits)
     except RateLimited as limited:
         text = f"Too many failed logins. Try again in {limited.retry_after // 60 + 1} minutes."
         return HttpResponse(text, "text/plain", 429, headers={"Retry-After": limited.retry_after})
     response = admin.site.login(request)
     if response.status_code == 302:
-        for subject in limits:
-            rates.refund(subject, "login")
+        _refund(limits)
     return response
+
+
+@write
+def _spend(limits: dict[str, Rate]) -> None:
+    for subject, rate in limits.items():
+        locks.user(subject)
+        rates.spend(subject, "login", rate)
+
+
+@write
+def _refund(limits: dict[str, Rate]) -> None:
+    for subject in limits:
+        rates.refund(subject, "login")
 
 
 def _address(request: HttpRequest) -> str:

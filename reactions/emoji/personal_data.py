@@ -1,3 +1,4 @@
+from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
@@ -16,6 +17,11 @@ class Listed(EmojiReactionAnswer):
 def list_reactions(user_id: str, query: dict[str, Any]) -> dict[str, Any]:
     rows = EmojiReaction.objects.filter(user_id=user_id)
     return paginate(rows, query, Listed, {"created_at": datetime, "id": str})
+
+
+@users.locating.add
+def locate(user_id: str) -> Iterator[users.Spot]:
+    yield from EmojiReaction.objects.filter(user_id=user_id).values_list("session_id", "message_id")
 
 
 @users.erasing.add

@@ -2,11 +2,10 @@
 
 from uuid import uuid4
 
-from django.db import transaction
-
 from chat_engine import conf
 from chat_engine.conversations.selectors import moderates
-from chat_engine.db import locks, queries, rates
+from chat_engine.db import locks, rates
+from chat_engine.db.writes import write
 from chat_engine.errors import Forbidden, NotFound
 from chat_engine.parts import Point
 from reactions.emoji import store
@@ -23,7 +22,7 @@ removing_signed = Point[[Place, EmojiReaction, str | None], None]("hooks")
 """Gets the reaction, and who removes it."""
 
 
-@transaction.atomic
+@write
 def add(target: Target, emoji: Spelling, *, user_id: str) -> tuple[EmojiReaction, bool]:
     """Returns the reaction, and whether it is new."""
     place = _enter(target, user_id)
@@ -33,7 +32,7 @@ def add(target: Target, emoji: Spelling, *, user_id: str) -> tuple[EmojiReaction
     return _add(place, canonical, user_id), True
 
 
-@transaction.atomic
+@write
 def toggle(target: Target, emoji: Spelling, *, user_id: str) -> tuple[EmojiReaction, bool]:
     """Returns the reaction, and whether it was added rather than removed."""
     place = _enter(target, user_id)
@@ -43,14 +42,14 @@ def toggle(target: Target, emoji: Spelling, *, user_id: str) -> tuple[EmojiReact
     return _add(place, usable_emoji(emoji, place.space_id), user_id), True
 
 
-@transaction.atomic
+@write
 def remove(target: Target, emoji: Spelling, *, user_id: str) -> None:
     place = _enter(target, user_id)
     if existing := _own(place, emoji, user_id):
         _remove(place, existing, user_id)
 
 
-@transaction.atomic
+@write
 def remove_by_id(reaction_id: str, *, viewer: str | None) -> None:
     missing = NotFound("No such reaction.")
     reaction = EmojiReaction.objects.filter(pk=reaction_id).first()
@@ -78,7 +77,7 @@ def _enter(target: Target, user_id: str) -> Place:
 def _take_turn(place: Place) -> None:
     """Where others write the same rows as the user, the user's lock is not enough."""
     if place.anonymous:
-        queries.execute("SELECT chat_lock_target(%s)", [place.target.key])
+        locks.target(place.target.key)
     elif place.signed:
         entering_signed.only(place)
 

@@ -65,7 +65,9 @@ def before_space_change(space: Space, changes: dict[str, Any]) -> None:
     if changes.get("signed", space.signed) == space.signed:
         return
     # Waits for reactions that are under way, which have read the old value.
-    queries.execute("SELECT FROM chat_sessions WHERE space_id = %s FOR UPDATE", [space.pk])
+    queries.execute(
+        "SELECT FROM chat_sessions WHERE space_id = %s ORDER BY session_id FOR UPDATE", [space.pk]
+    )
     if space.sessions.filter(anonymous=True).exists():
         raise Conflict("A space with anonymous sessions cannot be signed.")
     if _has_reactions(session__space=space):
@@ -78,10 +80,8 @@ def before_session_change(session: Session, changes: dict[str, Any]) -> None:
     moves, anonymous = new_space != session.space_id, changes.get("anonymous", session.anonymous)
     if not (moves or anonymous):
         return
-    held = "SELECT space_id, signed FROM chat_spaces WHERE space_id IN (%s, %s) FOR KEY SHARE"
-    signed = {
-        pk for pk, is_signed in queries.rows(held, [session.space_id, new_space]) if is_signed
-    }
+    spaces = Space.objects.filter(pk__in=[session.space_id, new_space], signed=True)
+    signed = set(spaces.values_list("pk", flat=True))
     if anonymous and new_space in signed:
         raise Conflict("An anonymous session cannot be in a signed space.")
     if moves and signed and _has_reactions(session=session):

@@ -9,14 +9,15 @@ from dataclasses import dataclass
 from datetime import timedelta
 from uuid import UUID
 
-from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from chat_engine import conf
 from chat_engine.conversations.models import Message
 from chat_engine.conversations.selectors import visible_sessions
 from chat_engine.db import locks, rates
-from chat_engine.errors import NotFound, Problem
+from chat_engine.db.writes import write
+from chat_engine.errors import NotFound, Problem, Unavailable
 from reactions.emoji import store
 from reactions.emoji.custom.selectors import usable_emoji
 from reactions.emoji.spelling import parse
@@ -54,12 +55,19 @@ def receive(space_id: UUID, records: Iterable[object], *, sender: str | None) ->
 
 
 def admit_waiting() -> None:
-    WaitingRecord.objects.filter(received_at__lt=timezone.now() - MAX_WAIT).delete()
+    _drop(WaitingRecord.objects.filter(received_at__lt=timezone.now() - MAX_WAIT))
     for waiting in WaitingRecord.objects.raw(ARRIVED):
         try:
             _take(envelope.unseal(bytes(waiting.data)), waiting.sent_by, has_waited=True)
+        except Unavailable:
+            raise
         except (Rejected, Problem):
-            waiting.delete()
+            _drop(WaitingRecord.objects.filter(pk=waiting.pk))
+
+
+@write
+def _drop(waiting: QuerySet[WaitingRecord]) -> None:
+    waiting.delete()
 
 
 def _receive_one(space_id: UUID, text: object, sender: str | None) -> Outcome:
@@ -71,14 +79,21 @@ def _receive_one(space_id: UUID, text: object, sender: str | None) -> Outcome:
         if record.space_id != space_id:
             raise Rejected("It was signed for another space.")
         return Outcome(cid, _take(record, sender))
+    except Unavailable:
+        # No fault of the record's: its sender must try again.
+        raise
     except (Rejected, Problem) as reason:
         return Outcome(cid, "rejected", str(reason))
 
 
-@transaction.atomic
+@write
 def _take(record: Envelope, sender: str | None, *, has_waited: bool = False) -> str:
     if sender is not None:
         locks.user(sender)
+    target = record.target
+    locks.hold(
+        sessions=filter(None, [target.session_id]), messages=filter(None, [target.message_id])
+    )
     ledger.lock_space(record.space_id)
     _check_signer(record, sender)
     place = _find_place(record, sender)

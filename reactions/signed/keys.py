@@ -3,9 +3,11 @@
 import hashlib
 
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
-from django.db import transaction
 
+from chat_engine.db import locks
+from chat_engine.db.writes import bulk_write
 from chat_engine.errors import Conflict, InvalidField, NotFound
+from chat_engine.users import services as users
 from reactions.signed import envelope, identifiers, ledger, vault
 from reactions.signed.models import Record, SigningKey
 
@@ -36,12 +38,12 @@ def own_key(user_id: str) -> Ed25519PrivateKey:
     return key
 
 
-@transaction.atomic
+@bulk_write
 def link(user_id: str, signer: str) -> bool:
     """Says whether the link is new. The key's past reactions become the user's."""
     if not identifiers.is_did(signer):
         raise InvalidField("did", "Must be an Ed25519 did:key, which starts with did:key:z6Mk.")
-    ledger.lock_every_space()
+    _enter(user_id, signer)
     if known := SigningKey.objects.filter(pk=signer).first():
         if known.user_id != user_id:
             raise Conflict("This key is linked to another user.")
@@ -53,10 +55,10 @@ def link(user_id: str, signer: str) -> bool:
     return True
 
 
-@transaction.atomic
+@bulk_write
 def unlink(user_id: str, signer: str) -> None:
     """The key's reactions show as its did:key from then on."""
-    ledger.lock_every_space()
+    _enter(user_id, signer)
     key = SigningKey.objects.filter(pk=signer, user_id=user_id).first()
     if key is None:
         raise NotFound("This user has no such key.")
@@ -64,6 +66,12 @@ def unlink(user_id: str, signer: str) -> None:
         raise Conflict("This is the key that the server keeps for the user. It goes with erasure.")
     key.delete()
     _hand_over(signer, old=user_id, new=signer)
+
+
+def _enter(user_id: str, signer: str) -> None:
+    locks.user(user_id)
+    users.hold_spots(user_id, signer)
+    ledger.lock_every_space()
 
 
 def _hand_over(signer: str, *, old: str, new: str) -> None:

@@ -4,11 +4,10 @@ A reaction is worked out from the set of records alone, so their order of arriva
 """
 
 from datetime import UTC, datetime, timedelta
-from uuid import UUID
 
 from django.db.models import Exists, OuterRef, QuerySet
 
-from chat_engine.db import queries
+from chat_engine.db import locks
 from reactions.emoji import store
 from reactions.emoji.models import EmojiReaction
 from reactions.emoji.targets import Place, Target
@@ -17,21 +16,9 @@ from reactions.signed.envelope import Envelope
 from reactions.signed.models import Record, SigningKey
 
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-LOCK_CLASS = 1936287598
 
-
-def lock_space(space_id: UUID | None) -> None:
-    """A signed space's writers take turns. A user's lock, if one is needed, comes first."""
-    queries.execute(
-        "SELECT pg_advisory_xact_lock_shared(%s, 0), "
-        "pg_advisory_xact_lock(hashtextextended(%s, %s))",
-        [LOCK_CLASS, str(space_id), LOCK_CLASS],
-    )
-
-
-def lock_every_space() -> None:
-    """For changing whose a key is."""
-    queries.execute("SELECT pg_advisory_xact_lock(%s, 0)", [LOCK_CLASS])
+# A signed space's writers take turns, and all of them wait while a key changes hands.
+lock_space, lock_every_space = locks.records, locks.all_records
 
 
 def user_of(signer: str) -> str:

@@ -10,6 +10,7 @@ from uuid import UUID
 from django.db.models.functions import Now
 from django.utils import timezone
 
+from chat_engine.db.writes import write
 from chat_engine.errors import Conflict, InvalidField, NotFound
 from chat_engine.outbound import client
 from reactions.signed import intake, vault
@@ -26,6 +27,7 @@ INTERVAL = timedelta(seconds=2)
 TURN = timedelta(seconds=20)
 
 
+@write
 def put_peer(space_id: UUID, name: str, *, url: str, key: str) -> tuple[Peer, bool]:
     """Starts again from the peer's first record."""
     space = signed_space(space_id, viewer=None)
@@ -38,16 +40,18 @@ def put_peer(space_id: UUID, name: str, *, url: str, key: str) -> tuple[Peer, bo
     return space.peers.update_or_create(name=name, defaults=settings | fresh)
 
 
+@write
 def delete_peer(space_id: UUID, name: str) -> None:
     if not Peer.objects.filter(space_id=space_id, name=name).delete()[0]:
         raise NotFound("No such peer.")
 
 
+@write
 def claim_due() -> list[int]:
     due = Peer.objects.filter(due_at__lte=Now(), space__signed=True)
     return [
         pk
-        for pk in due.values_list("pk", flat=True)
+        for pk in due.order_by("pk").values_list("pk", flat=True)
         if due.filter(pk=pk).update(due_at=Now() + TURN)
     ]
 
@@ -72,10 +76,14 @@ def pull(peer_id: int) -> None:
                 logger.warning("Rejected %s from %s. %s", outcome.cid, peer.name, outcome.detail)
         changes |= {"cursor": cursor, "error": None, "pulled_at": Now()}
         changes |= {"due_at": Now()} if more else {}
-    # Not if the peer has been put again meanwhile.
-    Peer.objects.filter(pk=peer_id, sealed_key=peer.sealed_key, cursor=peer.cursor).update(
-        **changes
-    )
+    _note(peer, changes)
+
+
+@write
+def _note(peer: Peer, changes: dict[str, Any]) -> None:
+    """Not if the peer has been put again meanwhile."""
+    unchanged = Peer.objects.filter(pk=peer.pk, sealed_key=peer.sealed_key, cursor=peer.cursor)
+    unchanged.update(**changes)
 
 
 def _fetch(peer: Peer) -> tuple[list[object], str, bool]:

@@ -1,16 +1,25 @@
+from collections.abc import Iterator
+
 from django.db.models import Q
 
+from chat_engine.db import locks
 from chat_engine.events import log
 from chat_engine.users import services as users
 from reactions.signed import envelope, keys, ledger
 from reactions.signed.models import ErasedSigner, Record, SigningKey, WaitingRecord
 
 
+@users.locating.add
+def locate(user_id: str) -> Iterator[users.Spot]:
+    records = Record.objects.filter(signer__in=ledger.signers_of(user_id))
+    yield from records.values_list("session_id", "message_id")
+
+
 @users.erasing.add
 def erase(user_id: str) -> None:
     """Runs before the emoji are erased, so that no peer can bring one back in between."""
-    ledger.lock_every_space()
-    signers = ledger.signers_of(user_id)
+    if signers := ledger.signers_of(user_id):
+        locks.all_records()
     records = Record.objects.filter(signer__in=signers)
     waiting = WaitingRecord.objects.filter(Q(signer__in=signers) | Q(sent_by=user_id))
     # A record may be dated a little ahead.

@@ -9,7 +9,6 @@ CREATE OR REPLACE FUNCTION chat_react(
     OUT outcome text, OUT previous text, OUT retry_after double precision
 )
 LANGUAGE plpgsql
-SET lock_timeout = '5s'
 -- A plan made while a table was tiny must not scan it once it is large.
 SET enable_seqscan = off SET jit = off SET plan_cache_mode = force_generic_plan
 AS $$

@@ -6,10 +6,9 @@ import uuid
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from itertools import chain
 
-from django.db import DatabaseError, InterfaceError
-
 from chat_engine import periodic
 from chat_engine.db import connections
+from chat_engine.errors import Problem
 from webhooks.delivery import store
 from webhooks.delivery.attempt import Outcome, attempt
 from webhooks.delivery.order import Due, take_batches
@@ -93,8 +92,8 @@ class Shift:
     def _sync(self) -> None:
         try:
             connections.submit(self._record_and_refill).result()
-        except (DatabaseError, InterfaceError) as error:
-            logger.warning("Delivery waits for the database: %s", str(error).partition("\n")[0])
+        except Problem as problem:
+            logger.warning("Delivery waits for the database. %s", problem)
             self._waiting = []
             time.sleep(OUTAGE_SYNC)
         self._synced_at = time.monotonic()

@@ -8,6 +8,7 @@ from uuid import UUID
 from django.db.models.functions import Now
 
 from chat_engine.db import queries
+from chat_engine.db.writes import single_write, write
 from chat_engine.encoding import to_json
 from webhooks.delivery.attempt import Outcome
 from webhooks.delivery.order import Due
@@ -21,26 +22,31 @@ LEASE = """
 """
 
 
+@single_write
 def endpoints_due() -> list[tuple[int, datetime]]:
     """Each id comes with when it was last leased."""
     return queries.rows("SELECT * FROM chat_endpoints_due()")
 
 
+@single_write
 def lease(endpoint_id: int, holder: UUID) -> Endpoint | None:
     """Takes or renews the lease, and returns the endpoint as it now is."""
     return next(iter(Endpoint.objects.raw(LEASE, {"id": endpoint_id, "holder": holder})), None)
 
 
+@single_write
 def release(endpoint_id: int, holder: UUID) -> None:
     held = Endpoint.objects.filter(pk=endpoint_id, lease_holder=holder)
     held.update(lease_holder=None, leased_at=Now())
 
 
+@single_write
 def due(endpoint_id: int, limit: int) -> list[Due]:
     rows = queries.rows("SELECT * FROM chat_due_deliveries(%s, %s)", [endpoint_id, limit])
     return [Due(*row) for row in rows]
 
 
+@write
 def record(endpoint_id: int, outcomes: Sequence[Outcome]) -> None:
     listed = to_json([vars(outcome) for outcome in outcomes])
     queries.execute("SELECT chat_record_attempts(%s, %s)", [endpoint_id, listed])

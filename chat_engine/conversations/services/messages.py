@@ -3,16 +3,17 @@ from datetime import timedelta
 from typing import Any
 from uuid import UUID
 
-from django.db import transaction
 from django.utils import timezone
 
 from chat_engine.conversations.models import Message, Session
+from chat_engine.db import locks
+from chat_engine.db.writes import bulk_write, write
 from chat_engine.errors import Conflict, MessageNotFound, SessionNotFound
 
 IMMUTABLE = ("session_id", "role", "content", "author_id", "parent_message_id", "metadata")
 
 
-@transaction.atomic
+@write
 def put_messages(drafts: Sequence[dict[str, Any]]) -> list[tuple[Message, bool]]:
     """Stores all of them or none, and says of each whether it is new."""
     now = timezone.now()
@@ -28,17 +29,22 @@ def put_messages(drafts: Sequence[dict[str, Any]]) -> list[tuple[Message, bool]]
     return [_settle(message, stored.get(message.pk)) for message in wanted]
 
 
+@write
 def set_hidden(message_id: UUID, *, hidden: bool) -> None:
     if not Message.objects.filter(pk=message_id).update(hidden=hidden):
         raise MessageNotFound
 
 
+@bulk_write
 def delete_message(message_id: UUID) -> None:
-    if not Message.objects.filter(pk=message_id).delete()[0]:
+    message = Message.objects.filter(pk=message_id)
+    locks.hold(sessions=message.values_list("session_id", flat=True))
+    if not message.delete()[0]:
         raise MessageNotFound
 
 
 def _require_sessions(session_ids: set[UUID]) -> None:
+    locks.hold(sessions=session_ids)
     known = Session.objects.filter(pk__in=session_ids).values_list("pk", flat=True)
     if missing := session_ids.difference(known):
         raise SessionNotFound(f"No such session: create it with PUT /sessions/{min(missing)}.")

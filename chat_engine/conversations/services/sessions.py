@@ -2,10 +2,10 @@ from collections.abc import Collection
 from typing import Any
 from uuid import UUID
 
-from django.db import transaction
-
-from chat_engine.conversations.models import Session, SessionMember, Space
+from chat_engine.conversations.models import Session, SessionMember
 from chat_engine.conversations.selectors import get_session
+from chat_engine.db import locks
+from chat_engine.db.writes import bulk_write, write
 from chat_engine.errors import SessionNotFound, SpaceNotFound
 from chat_engine.parts import Point
 
@@ -13,13 +13,13 @@ before_change = Point[[Session, dict[str, Any]], None]("hooks")
 """Gets the locked session and the changes asked for. It may refuse them."""
 
 
-@transaction.atomic
+@write
 def put_session(
     session_id: UUID, *, members: Collection[str] | None = None, **changes: Any
 ) -> tuple[Session, bool]:
     """Creates or changes a session, and says whether it created it. What is left out stays."""
     space_id = changes.get("space_id")
-    if space_id and not Space.objects.filter(pk=space_id).exists():
+    if space_id and not locks.share_space(space_id):
         raise SpaceNotFound(f"No such space: create it first with PUT /spaces/{space_id}.")
     session, created = Session.objects.select_for_update().get_or_create(pk=session_id)
     before_change.each(session, changes)
@@ -32,17 +32,21 @@ def put_session(
     return session, created
 
 
+@bulk_write
 def delete_session(session_id: UUID) -> None:
     if not Session.objects.filter(pk=session_id).delete()[0]:
         raise SessionNotFound
 
 
+@write
 def add_member(session_id: UUID, user_id: str) -> bool:
     """Says whether the user is new to the session."""
+    locks.hold(sessions=[session_id])
     session = get_session(session_id, viewer=None)
     return SessionMember.objects.get_or_create(session=session, user_id=user_id)[1]
 
 
+@write
 def remove_member(session_id: UUID, user_id: str) -> None:
     get_session(session_id, viewer=None).members.filter(user_id=user_id).delete()
 

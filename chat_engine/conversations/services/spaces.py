@@ -1,29 +1,30 @@
 from typing import Any
 from uuid import UUID
 
-from django.db import transaction
-
 from chat_engine.conversations.models import Space, SpaceMember
 from chat_engine.conversations.selectors import get_space
+from chat_engine.db.writes import write
 from chat_engine.parts import Point
 
 before_change = Point[[Space, dict[str, Any]], None]("hooks")
 """Gets the locked space and the changes asked for. It may refuse or rewrite them."""
 
 
-@transaction.atomic
+@write
 def put_space(space_id: UUID, **changes: Any) -> tuple[Space, bool]:
     """Creates or changes a space, and says whether it created it. What is left out stays."""
-    space, created = Space.objects.select_for_update().get_or_create(pk=space_id)
+    space, created = Space.objects.select_for_update(no_key=True).get_or_create(pk=space_id)
     before_change.each(space, changes)
     Space.objects.filter(pk=space_id).update(**changes)
     return Space.objects.get(pk=space_id), created
 
 
+@write
 def put_member(space_id: UUID, user_id: str, **changes: Any) -> tuple[SpaceMember, bool]:
     space = get_space(space_id, viewer=None)
     return SpaceMember.objects.update_or_create(space=space, user_id=user_id, defaults=changes)
 
 
+@write
 def remove_member(space_id: UUID, user_id: str) -> None:
     get_space(space_id, viewer=None).members.filter(user_id=user_id).delete()

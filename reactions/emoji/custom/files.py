@@ -5,10 +5,10 @@ from importlib.resources import files
 
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
-from django.db import transaction
 from django.urls import reverse
 
-from chat_engine.db import queries
+from chat_engine.db import locks
+from chat_engine.db.writes import write
 from chat_engine.errors import NotFound
 from reactions.emoji.models import CustomEmoji
 
@@ -44,7 +44,7 @@ def read(name: str) -> bytes:
         raise NotFound("The image is missing from this server's storage.") from None
 
 
-@transaction.atomic
+@write
 def delete_if_unused(name: str) -> None:
     path = _locked_path(name)
     if not _is_used(name):
@@ -53,7 +53,7 @@ def delete_if_unused(name: str) -> None:
 
 def _locked_path(name: str) -> str:
     """Two spaces may share one file, so its upload and its deletion take turns."""
-    queries.execute("SELECT pg_advisory_xact_lock(hashtextextended(%s, 1768776039))", [name])
+    locks.image(name)
     return f"{FOLDER}/{name}"
 
 

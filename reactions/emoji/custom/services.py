@@ -1,13 +1,12 @@
-from functools import partial
 from uuid import UUID
 
-from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
 from chat_engine.conversations.models import Space
 from chat_engine.conversations.selectors import get_space, moderates
 from chat_engine.db import locks
+from chat_engine.db.writes import after_commit, write
 from chat_engine.errors import Conflict, Forbidden, InvalidField, NotFound
 from chat_engine.events import log
 from reactions.emoji.catalogue import catalogue
@@ -21,7 +20,7 @@ MAX_REASON = 500
 COMES_FROM = {"approved": "pending", "rejected": "pending", "revoked": "approved"}
 
 
-@transaction.atomic
+@write
 def upload(space_id: UUID, *, viewer: str | None, shortcode: str, image: bytes) -> CustomEmoji:
     space = _enter(space_id, viewer)
     if not SHORTCODE.fullmatch(shortcode):
@@ -44,7 +43,7 @@ def upload(space_id: UUID, *, viewer: str | None, shortcode: str, image: bytes) 
     return emoji
 
 
-@transaction.atomic
+@write
 def review(
     space_id: UUID,
     shortcode: str,
@@ -71,7 +70,7 @@ def review(
     return emoji
 
 
-@transaction.atomic
+@write
 def delete(space_id: UUID, shortcode: str, *, viewer: str | None) -> None:
     emoji = _lock(selectors.visible(_enter(space_id, viewer), viewer=viewer), shortcode)
     own_pending = emoji.uploaded_by == viewer and emoji.status == CustomEmoji.Status.PENDING
@@ -79,7 +78,7 @@ def delete(space_id: UUID, shortcode: str, *, viewer: str | None) -> None:
         raise Forbidden("Only moderators may delete an emoji once it has been reviewed.")
     _announce(emoji, "deleted")
     emoji.delete()
-    transaction.on_commit(partial(files.delete_if_unused, emoji.image))
+    after_commit(lambda: files.delete_if_unused(emoji.image))
 
 
 def _enter(space_id: UUID, viewer: str | None) -> Space:
