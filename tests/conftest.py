@@ -1,9 +1,10 @@
 import os
+from unittest import mock
 
 import pytest
 from django.conf import settings as django_settings
 from django.db import connection
-from django.test import Client
+from django.test import Client, TransactionTestCase
 from hypothesis import settings as hypothesis_settings
 from playwright.sync_api import sync_playwright
 
@@ -14,6 +15,7 @@ from chat_engine.server.postgres import Postgres
 pytest.register_assert_rewrite("tests.support")
 
 from tests.support.api import Api  # noqa: E402
+from tests.support.databases import empty_tables  # noqa: E402
 from tests.support.processes import Installation, program  # noqa: E402
 from tests.support.receiver import Receiver  # noqa: E402
 
@@ -26,6 +28,12 @@ def django_db_modify_db_settings():
     """Starts the PostgreSQL of the tests that run in this process."""
     folder = environment.data_dir() / "postgres"
     with Postgres(folder, environment.socket_dir(), ["--fsync=off"]).shared():
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def empty_tables_quickly():
+    with mock.patch.object(TransactionTestCase, "_fixture_teardown", lambda case: empty_tables()):
         yield
 
 

@@ -1,6 +1,8 @@
 from contextlib import contextmanager
 from pathlib import Path
 
+from django.db import connection, transaction
+
 from chat_engine.server.postgres import Postgres
 from tests.support.processes import free_port
 
@@ -14,3 +16,20 @@ def external_postgres(folder):
     postgres.port, postgres.url = port, f"postgres://postgres@127.0.0.1:{port}/postgres"
     with postgres.shared():
         yield postgres
+
+
+def empty_tables():
+    """Django's flush truncates every table and makes the permissions anew, which takes longer
+    than most tests do. Only a table that has grown is worth a TRUNCATE.
+    """
+    with transaction.atomic(), connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT relname, pg_relation_size(oid) FROM pg_class WHERE relkind = 'r' "
+            "AND relnamespace = 'public'::regnamespace AND relname <> ALL (%s)",
+            [["auth_permission", "django_content_type", "django_migrations"]],
+        )
+        sizes = dict(cursor.fetchall())
+        statements = [f"DELETE FROM {name}" for name, size in sizes.items() if size]
+        if max(sizes.values()) > 256 * 1024:
+            statements = [f"TRUNCATE {', '.join(sizes)}"]
+        cursor.execute("; ".join(["SET LOCAL session_replication_role = replica", *statements]))

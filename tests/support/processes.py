@@ -1,5 +1,6 @@
 """Real processes of the product, each test's on a data folder and ports of their own."""
 
+import atexit
 import itertools
 import os
 import shutil
@@ -9,7 +10,7 @@ import subprocess
 import sys
 import tempfile
 from contextlib import suppress
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from unittest import mock
 
@@ -102,6 +103,16 @@ def over_http(url):
     return send
 
 
+@cache
+def migrated_data():
+    folder = Path(tempfile.mkdtemp(prefix="chat-test-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    with Installation(folder) as installation:
+        installation.output_of("migrate")
+    shutil.rmtree(folder / "data/secrets")
+    return folder / "data"
+
+
 class Installation:
     """A data folder with settings, and the commands that run on it."""
 
@@ -114,7 +125,9 @@ class Installation:
         inherited = {
             name: value
             for name, value in os.environ.items()
-            if not name.startswith(("CHAT_ENGINE_", "DJANGO_", "CELERY_", "PYTHONPATH"))
+            if not name.startswith(
+                ("CHAT_ENGINE_", "DJANGO_", "CELERY_", "PYTHONPATH", "PYTHONDONT")
+            )
         }
         self.env = {
             **inherited,
@@ -155,6 +168,11 @@ class Installation:
         return self.processes[-1]
 
     def serve(self, *arguments):
+        """Only the demo, and a command or folder of the test's choice, make their own database."""
+        data = self.folder / "data"
+        plain = (self.command, self.env["CHAT_ENGINE_DATA_DIR"]) == (COMMAND, str(data))
+        if plain and not (data.exists() or "--demo" in arguments or "DATABASE_URL" in self.env):
+            subprocess.run(["cp", "-a", migrated_data(), data], check=True)
         return self.start("serve", "--port", str(self.port), *arguments).wait_for("Ready on")
 
     @cached_property
