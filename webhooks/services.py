@@ -9,7 +9,7 @@ from django.utils import timezone
 from chat_engine.db import queries
 from chat_engine.db.schema import read_sql
 from chat_engine.db.writes import bulk_write, write
-from chat_engine.errors import Conflict, InvalidField, InvalidRequest
+from chat_engine.errors import Conflict, InvalidField, InvalidRequest, NotFound
 from chat_engine.events import log
 from chat_engine.events.models import Event
 from webhooks.models import Delivery, Endpoint
@@ -61,6 +61,7 @@ def delete_endpoint(endpoint: Endpoint) -> None:
 
 @write
 def rotate_secret(endpoint: Endpoint) -> None:
+    _hold(endpoint)
     Endpoint.objects.filter(pk=endpoint.pk).update(
         secret=new_secret(),
         previous_secret=F("secret"),
@@ -72,6 +73,7 @@ def rotate_secret(endpoint: Endpoint) -> None:
 @write
 def send_test(endpoint: Endpoint) -> UUID:
     """Returns the `webhook-id` that the endpoint will see."""
+    _hold(endpoint)
     _require_enabled(endpoint)
     delivery = Delivery.objects.create(endpoint=endpoint, event_id=log.append("webhook.test", {}))
     return Event.objects.get(pk=delivery.event_id).uuid
@@ -86,6 +88,7 @@ def replay(
     failed_only: bool = False,
 ) -> int:
     """Returns how many events it queued."""
+    _hold(endpoint)
     _require_enabled(endpoint)
     queued = queries.execute(
         read_sql("webhooks", "replay"),
@@ -100,6 +103,12 @@ def replay(
     if queued > MAX_REPLAY:
         raise InvalidRequest(f"That is over {MAX_REPLAY} events. Narrow `since` and `until`.")
     return queued
+
+
+def _hold(endpoint: Endpoint) -> None:
+    held = "SELECT FROM chat_webhook_endpoints WHERE id = %s FOR KEY SHARE"
+    if not queries.execute(held, [endpoint.pk]):
+        raise NotFound("No such endpoint.")
 
 
 def _require_enabled(endpoint: Endpoint) -> None:

@@ -7,7 +7,7 @@
 4. Whose key is whose, then one signed space's records: `all_records`, `records`
 5. An emoji's target, or its image: `target`, `image`
 6. The tallies and corrections of counts: `counts`
-7. Events by id, then webhook endpoints
+7. A webhook endpoint, then events by id, then their deliveries
 
 All last until the end of the transaction. SQL functions that lock keep the same order.
 """

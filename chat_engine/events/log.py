@@ -61,8 +61,8 @@ def read(*, after: int | None, limit: int, names: Collection[str] = ()) -> Page:
     if start > head:
         raise CursorExpired("The cursor is ahead of the log: it is from another database.")
     stop = min(head, start + MAX_SCAN)
-    events = Event.objects.filter(position__gt=start, position__lte=stop).order_by("position")
-    page = list((events.filter(name__in=names) if names else events)[:limit])
+    events = Event.objects.filter(position__gt=start, position__lte=stop, scoped=False)
+    page = list((events.filter(name__in=names) if names else events).order_by("position")[:limit])
     # Checked after the read, so that pruning in between cannot leave a silent gap.
     if after is not None and after < pruned_through():
         raise CursorExpired(

@@ -10,6 +10,9 @@ class Event(models.Model):
     name = models.CharField(max_length=50)
     occurred_at = models.DateTimeField()
     space_id = models.UUIDField(null=True)
+    scoped = models.BooleanField(
+        db_default=False, help_text="News only to its space: a session came or left."
+    )
     session_id = models.UUIDField(null=True)
     message_id = models.UUIDField(null=True)
     user_id = models.CharField(max_length=255, null=True)

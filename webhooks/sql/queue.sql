@@ -5,7 +5,7 @@ RETURNS boolean
 LANGUAGE sql IMMUTABLE AS $$
     SELECT (event.name = ANY (p_events) OR '*' = ANY (p_events))
        AND event.name <> 'webhook.test'
-       AND (p_space IS NULL OR event.space_id = p_space OR event.name = 'user.erased')
+       AND (p_space IS NULL AND NOT event.scoped OR event.space_id = p_space OR event.name = 'user.erased')
 $$;
 
 -- One task at a time delivers for an endpoint, and renews its lease while it does. After a
@@ -54,10 +54,14 @@ BEGIN
         WHERE e.id = p_endpoint AND e.cursor = v_endpoint.cursor;
         IF FOUND THEN
             INSERT INTO chat_webhook_deliveries (endpoint_id, event_id)
-            SELECT p_endpoint, event.id FROM chat_events event
-            WHERE event.position > v_endpoint.cursor AND event.position <= v_through
-              AND chat_endpoint_wants(v_endpoint.events, v_endpoint.space_id, event)
-            ORDER BY event.position
+            SELECT p_endpoint, wanted.id FROM (
+                SELECT event.id, event.position FROM chat_events event
+                WHERE event.position > v_endpoint.cursor AND event.position <= v_through
+                  AND chat_endpoint_wants(v_endpoint.events, v_endpoint.space_id, event)
+                -- The + 0 keeps the planner from reading the whole log in the order of its ids.
+                ORDER BY event.id + 0 FOR KEY SHARE
+            ) wanted
+            ORDER BY wanted.position
             ON CONFLICT DO NOTHING;
         END IF;
     END IF;
@@ -79,6 +83,7 @@ END $$;
 CREATE OR REPLACE FUNCTION chat_record_attempts(p_endpoint bigint, p_outcomes json) RETURNS void
 LANGUAGE plpgsql SET enable_seqscan = off SET jit = off AS $$
 BEGIN
+    PERFORM FROM chat_webhook_endpoints WHERE id = p_endpoint FOR NO KEY UPDATE;
     WITH outcome AS (
         SELECT * FROM json_to_recordset(p_outcomes) AS o (
             ids bigint[], number smallint, ok boolean, status_code smallint, error text,

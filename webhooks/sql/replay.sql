@@ -1,5 +1,5 @@
 -- Queues events again, up to the endpoint's cursor: later ones are on their way anyhow.
--- An event that is waiting for a retry becomes due now.
+-- An event that is waiting for a retry becomes due now. One that is locked is being deleted.
 INSERT INTO chat_webhook_deliveries AS known (endpoint_id, event_id)
 SELECT endpoint.id, event.id
 FROM chat_webhook_endpoints endpoint, chat_events event
@@ -14,5 +14,5 @@ WHERE endpoint.id = %(endpoint)s
       ORDER BY attempt.attempted_at DESC LIMIT 1
   ))
 ORDER BY event.position
-LIMIT %(limit)s
+LIMIT %(limit)s FOR KEY SHARE OF event SKIP LOCKED
 ON CONFLICT (event_id, endpoint_id) DO UPDATE SET due_at = least(known.due_at, now())

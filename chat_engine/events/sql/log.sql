@@ -1,14 +1,15 @@
 -- Adds an event to the caller's transaction, and returns its id.
 CREATE OR REPLACE FUNCTION chat_append_event(
-    p_name text, p_at timestamptz, p_space uuid, p_fields jsonb
+    p_name text, p_at timestamptz, p_space uuid, p_fields jsonb, p_scoped boolean DEFAULT false
 ) RETURNS bigint
 LANGUAGE plpgsql AS $$
 DECLARE
     v_id bigint;
 BEGIN
-    INSERT INTO chat_events (name, occurred_at, space_id, session_id, message_id, user_id, payload)
+    INSERT INTO chat_events
+        (name, occurred_at, space_id, scoped, session_id, message_id, user_id, payload)
     VALUES (
-        p_name, p_at, p_space,
+        p_name, p_at, p_space, p_scoped,
         (p_fields ->> 'session_id')::uuid, (p_fields ->> 'message_id')::uuid,
         p_fields ->> 'user_id',
         p_fields || jsonb_build_object(
@@ -50,10 +51,10 @@ BEGIN
     WITH placed AS (
         UPDATE chat_events SET position = v_head + width_bucket(id, v_ids)
         WHERE id = ANY (v_ids)
-        RETURNING name, coalesce(payload ->> 'reaction_type', '') AS kind
+        RETURNING name, scoped, coalesce(payload ->> 'reaction_type', '') AS kind
     )
     INSERT INTO chat_event_totals AS known (name, kind, total)
-    SELECT name, kind, count(*) FROM placed GROUP BY name, kind
+    SELECT name, kind, count(*) FROM placed WHERE NOT scoped GROUP BY name, kind
     ON CONFLICT (name, kind) DO UPDATE SET total = known.total + excluded.total;
 
     v_head := v_head + cardinality(v_ids);

@@ -1,0 +1,54 @@
+CREATE OR REPLACE FUNCTION chat_append_event(
+    p_name text, p_at timestamptz, p_space uuid, p_fields jsonb, p_scoped boolean DEFAULT false
+) RETURNS bigint
+LANGUAGE plpgsql AS $$
+DECLARE
+    v_id bigint;
+BEGIN
+    INSERT INTO chat_events
+        (name, occurred_at, space_id, scoped, session_id, message_id, user_id, payload)
+    VALUES (
+        p_name, p_at, p_space, p_scoped,
+        (p_fields ->> 'session_id')::uuid, (p_fields ->> 'message_id')::uuid,
+        p_fields ->> 'user_id',
+        p_fields || jsonb_build_object(
+            'event', p_name,
+            'timestamp', to_char(p_at AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.US"Z"')
+        )
+    )
+    RETURNING id INTO v_id;
+    RETURN v_id;
+END $$;
+
+CREATE OR REPLACE FUNCTION chat_sequence_events() RETURNS bigint
+LANGUAGE plpgsql SET enable_seqscan = off SET enable_bitmapscan = off SET jit = off AS $$
+DECLARE
+    v_head bigint;
+    v_ids bigint[];
+BEGIN
+    PERFORM FROM chat_events WHERE position IS NULL ORDER BY id LIMIT 1;
+    IF NOT FOUND THEN
+        RETURN coalesce((SELECT head FROM chat_event_log WHERE id), 0);
+    END IF;
+
+    INSERT INTO chat_event_log DEFAULT VALUES ON CONFLICT DO NOTHING;
+    SELECT head INTO v_head FROM chat_event_log WHERE id FOR UPDATE;
+
+    -- A locked row is being erased.
+    v_ids := ARRAY(
+        SELECT id FROM chat_events WHERE position IS NULL
+        ORDER BY id LIMIT 5000 FOR NO KEY UPDATE SKIP LOCKED
+    );
+    WITH placed AS (
+        UPDATE chat_events SET position = v_head + width_bucket(id, v_ids)
+        WHERE id = ANY (v_ids)
+        RETURNING name, scoped, coalesce(payload ->> 'reaction_type', '') AS kind
+    )
+    INSERT INTO chat_event_totals AS known (name, kind, total)
+    SELECT name, kind, count(*) FROM placed WHERE NOT scoped GROUP BY name, kind
+    ON CONFLICT (name, kind) DO UPDATE SET total = known.total + excluded.total;
+
+    v_head := v_head + cardinality(v_ids);
+    UPDATE chat_event_log SET head = v_head WHERE id;
+    RETURN v_head;
+END $$;

@@ -1,0 +1,11 @@
+from django.db import migrations
+
+from chat_engine.db.schema import install_sql
+
+
+class Migration(migrations.Migration):
+    dependencies = [("chat_webhooks", "0001_initial"), ("chat_events", "0002_scoped_events")]
+
+    operations = [
+        install_sql("webhooks", "definitions", migration="0002"),
+    ]
