@@ -1,17 +1,33 @@
 """Rate limits that all processes share: see sql/rates.sql."""
 
+from django.utils.crypto import salted_hmac
+
 from chat_engine.conf import Rate
 from chat_engine.db import queries
 from chat_engine.errors import RateLimited
 
 
-def spend(user_id: str, scope: str, rate: Rate | None) -> None:
+def pseudonym(subject: str) -> str:
+    """Without SECRET_KEY, which the database does not hold, nobody can tell whose it is."""
+    return salted_hmac("chat_engine.rates", subject, algorithm="sha256").hexdigest()
+
+
+def spend(user_id: str, scope: str, rate: Rate | None, *, anonymous: bool = False) -> None:
     """Call it under `locks.user`. A rollback gives the use back."""
     if rate is None:
         return
-    sql = "SELECT chat_spend_rate(%s, %s, %s, %s)"
-    if (wait := queries.value(sql, [user_id, scope, rate.limit, rate.window])) is not None:
+    names = [pseudonym(user_id), user_id] if anonymous else [user_id, pseudonym(user_id)]
+    sql = "SELECT chat_spend_twin_rate(%s, %s, %s, %s, %s, %s)"
+    wait = queries.value(sql, [*names, scope, rate.limit, rate.window, anonymous])
+    if wait is not None:
         raise exceeded(scope, rate, wait)
+
+
+def forget(user_id: str) -> None:
+    sql = (
+        "DELETE FROM chat_rate_hits WHERE subject IN (chat_rate_subject(%s), chat_rate_subject(%s))"
+    )
+    queries.execute(sql, [user_id, pseudonym(user_id)])
 
 
 def refund(user_id: str, scope: str) -> None:

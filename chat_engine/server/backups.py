@@ -16,6 +16,7 @@ from psycopg.conninfo import make_conninfo
 from chat_engine.files import replacing
 from chat_engine.server import database, postgres
 
+DUMP_OPTIONS = ("--no-owner", "--no-acl", "--exclude-table-data=chat_rate_hits")
 # What pg_dump 18 writes, and PostgreSQL 15 and 16 do not know.
 TOO_NEW = b"SET transaction_timeout = 0;\n"
 
@@ -23,7 +24,7 @@ TOO_NEW = b"SET transaction_timeout = 0;\n"
 def back_up(path: Path) -> None:
     try:
         with replacing(path, 0o600) as file, gzip.GzipFile("", "wb", 6, file) as packed:
-            with _start("pg_dump", "--no-owner", "--no-acl", stdout=subprocess.PIPE) as dump:
+            with _start("pg_dump", *DUMP_OPTIONS, stdout=subprocess.PIPE) as dump:
                 assert dump.stdout is not None
                 shutil.copyfileobj(dump.stdout, packed)
             if dump.returncode:

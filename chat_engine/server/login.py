@@ -22,7 +22,10 @@ def throttled_login(request: HttpRequest) -> HttpResponse:
         return admin.site.login(request)
     address = _address(request)
     name = UsernameField(max_length=150).to_python(request.POST.get("username"))
-    limits = {repr(address): PER_ADDRESS, repr((address, name)): PER_NAME}
+    limits = {
+        rates.pseudonym(repr(address)): PER_ADDRESS,
+        rates.pseudonym(repr((address, name))): PER_NAME,
+    }
     try:
         # Counted first, or guesses sent in parallel would all get through.
         _spend(limits)

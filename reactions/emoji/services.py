@@ -90,7 +90,7 @@ def _own(place: Place, emoji: Spelling, user_id: str) -> EmojiReaction | None:
 
 
 def _add(place: Place, emoji: str, user_id: str) -> EmojiReaction:
-    rates.spend(user_id, "emoji", conf.EMOJI_RATE.value)
+    rates.spend(user_id, "emoji", conf.EMOJI_RATE.value, anonymous=place.anonymous)
     store.require_room(place, emoji)
     if place.signed:
         return adding_signed.only(place, emoji, user_id)
