@@ -98,6 +98,8 @@ class Message(models.Model):
     role = models.CharField(max_length=20, choices=Role)
     content = models.JSONField(default=str, help_text="Text, or a list of blocks.")
     author_id = models.CharField(max_length=255, null=True)
+    # Whether an erasure or a merge replaced the author. Null if older than this column.
+    author_rewritten = models.BooleanField(null=True, db_default=False, editable=False)
     # No foreign key: a reply may arrive before its parent, and outlives it.
     parent_message_id = models.UUIDField(null=True)
     metadata = models.JSONField(default=dict, db_default={})

@@ -15,4 +15,4 @@ def locate(user_id: str) -> Iterator[users.Spot]:
 def erase(user_id: str) -> None:
     SessionMember.objects.filter(user_id=user_id).delete()
     SpaceMember.objects.filter(user_id=user_id).delete()
-    Message.objects.filter(author_id=user_id).update(author_id=None)
+    Message.objects.filter(author_id=user_id).update(author_id=None, author_rewritten=True)

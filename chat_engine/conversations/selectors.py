@@ -2,7 +2,7 @@
 
 from uuid import UUID
 
-from django.db.models import QuerySet
+from django.db.models import BooleanField, Expression, F, Func, QuerySet
 from django.db.models.expressions import RawSQL
 
 from chat_engine.conversations.models import Message, Session, Space, SpaceMember
@@ -17,6 +17,12 @@ def visible_sessions(viewer: str | None) -> QuerySet[Session]:
 def visible_messages(viewer: str | None) -> QuerySet[Message]:
     ids = RawSQL("SELECT message_id FROM chat_visible_messages(%s)", [viewer])
     return Message.objects.all() if viewer is None else Message.objects.filter(pk__in=ids)
+
+
+def target_is_seen_by(viewer: Expression | F) -> Func:
+    """A condition on rows that have a `session_id`, and a `message_id` that may be null."""
+    columns = F("session_id"), F("message_id")
+    return Func(viewer, *columns, function="chat_may_see", output_field=BooleanField())
 
 
 def get_session(session_id: UUID, *, viewer: str | None) -> Session:

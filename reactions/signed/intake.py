@@ -9,12 +9,12 @@ from dataclasses import dataclass
 from datetime import timedelta
 from uuid import UUID
 
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from chat_engine import conf
 from chat_engine.conversations.models import Message
-from chat_engine.conversations.selectors import visible_sessions
+from chat_engine.conversations.selectors import target_is_seen_by, visible_sessions
 from chat_engine.db import locks, rates
 from chat_engine.db.writes import write
 from chat_engine.errors import NotFound, Problem, Unavailable
@@ -29,17 +29,8 @@ from reactions.signed.models import ErasedSigner, Record, WaitingRecord
 MAX_WAITING = 10_000
 MAX_WAITING_PER_USER = 100
 MAX_WAIT = timedelta(days=7)
+ADMITTED_AT_ONCE = 1000
 NO_ROOM = "Its target has not arrived, and too many records are waiting already."
-
-ARRIVED = """
-    SELECT * FROM chat_waiting_records w
-    WHERE CASE WHEN message_id IS NULL
-        THEN (SELECT true FROM chat_visible_sessions(sent_by) s WHERE s.session_id = w.session_id)
-        ELSE (SELECT true FROM chat_visible_messages(sent_by) m
-              WHERE m.message_id = w.message_id AND m.session_id = w.session_id)
-    END
-    ORDER BY received_at LIMIT 1000
-"""
 
 
 @dataclass(frozen=True)
@@ -56,7 +47,8 @@ def receive(space_id: UUID, records: Iterable[object], *, sender: str | None) ->
 
 def admit_waiting() -> None:
     _drop(WaitingRecord.objects.filter(received_at__lt=timezone.now() - MAX_WAIT))
-    for waiting in WaitingRecord.objects.raw(ARRIVED):
+    arrived = WaitingRecord.objects.filter(target_is_seen_by(F("sent_by"))).order_by("received_at")
+    for waiting in arrived[:ADMITTED_AT_ONCE]:
         try:
             _take(envelope.unseal(bytes(waiting.data)), waiting.sent_by, has_waited=True)
         except Unavailable:

@@ -1,22 +1,12 @@
 import base64
 from uuid import UUID
 
-from django.db.models import BooleanField, QuerySet
-from django.db.models.expressions import RawSQL
+from django.db.models import QuerySet, TextField, Value
 
 from chat_engine.conversations.models import Space
-from chat_engine.conversations.selectors import get_space, visible_sessions
+from chat_engine.conversations.selectors import get_space, target_is_seen_by, visible_sessions
 from chat_engine.errors import Conflict
 from reactions.signed.models import Record
-
-SEEN = """
-    CASE WHEN chat_records.message_id IS NULL
-        THEN (SELECT true FROM chat_visible_sessions(%s) s
-              WHERE s.session_id = chat_records.session_id)
-        ELSE (SELECT true FROM chat_visible_messages(%s) m
-              WHERE m.message_id = chat_records.message_id)
-    END
-"""
 
 
 def signed_space(space_id: UUID, *, viewer: str | None) -> Space:
@@ -29,8 +19,7 @@ def signed_space(space_id: UUID, *, viewer: str | None) -> Space:
 
 
 def visible_records(viewer: str | None) -> QuerySet[Record]:
-    seen = RawSQL(SEEN, [viewer, viewer], output_field=BooleanField())
-    return Record.objects.filter(seen, withheld=False)
+    return Record.objects.filter(target_is_seen_by(Value(viewer, TextField())), withheld=False)
 
 
 def describe(record: Record) -> dict[str, str]:

@@ -53,6 +53,9 @@ def _require_sessions(session_ids: set[UUID]) -> None:
 def _settle(wanted: Message, stored: Message | None) -> tuple[Message, bool]:
     if stored is None:
         raise Conflict(f"Message {wanted.pk} was deleted during this request.")
+    if stored.author_rewritten or (stored.author_rewritten is None and stored.author_id is None):
+        # Who it was is no longer known here, so a repeat cannot be held to it.
+        wanted.author_id = stored.author_id
     if changed := [name for name in IMMUTABLE if getattr(wanted, name) != getattr(stored, name)]:
         raise Conflict(f"Message {wanted.pk} cannot change; this differs in {', '.join(changed)}.")
     return stored, stored.created_at == wanted.created_at

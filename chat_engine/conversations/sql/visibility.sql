@@ -1,5 +1,5 @@
 -- Who may see what is decided here, and nowhere else. A NULL viewer is a service.
--- PostgreSQL inlines both functions, so a caller's own conditions still use the indexes.
+-- PostgreSQL inlines the first two functions, so a caller's own conditions still use the indexes.
 
 CREATE OR REPLACE FUNCTION chat_visible_sessions(p_viewer text)
 RETURNS TABLE (session_id uuid, space_id uuid, anonymous boolean)
@@ -26,3 +26,17 @@ LANGUAGE sql STABLE AS $$
     JOIN chat_visible_sessions(p_viewer) s ON s.session_id = m.session_id
     WHERE p_viewer IS NULL OR NOT m.hidden
 $$;
+
+-- Of a session, or with p_message of that message in it.
+CREATE OR REPLACE FUNCTION chat_may_see(p_viewer text, p_session uuid, p_message uuid)
+RETURNS boolean
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    IF p_message IS NULL THEN
+        RETURN EXISTS (SELECT FROM chat_visible_sessions(p_viewer) WHERE session_id = p_session);
+    END IF;
+    RETURN EXISTS (
+        SELECT FROM chat_visible_messages(p_viewer)
+        WHERE message_id = p_message AND session_id = p_session
+    );
+END $$;
