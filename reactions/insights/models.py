@@ -15,7 +15,7 @@ class Votes(models.Model):
 
 
 class TallyChange(Votes):
-    """A difference that is not in the tallies yet. Without a day: the message changed space."""
+    """A difference that is not in the tallies yet. Without a day: its space or metadata changed."""
 
     message_id = models.UUIDField()
     day = models.DateField(null=True)

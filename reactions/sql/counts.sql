@@ -64,8 +64,14 @@ FOR EACH STATEMENT EXECUTE FUNCTION chat_follow_reactions();
 CREATE OR REPLACE TRIGGER follow_truncate AFTER TRUNCATE ON message_reactions
 FOR EACH STATEMENT EXECUTE FUNCTION chat_follow_reactions();
 
--- For those who correct or fold counts in bulk, one at a time. Reactions never take it.
-CREATE OR REPLACE FUNCTION chat_lock_counts() RETURNS void
-LANGUAGE sql AS $$
-    SELECT pg_advisory_xact_lock(1667785076, 1)
-$$;
+-- Erasure finds a user's reactions through the history, so it follows one that changes hands.
+CREATE OR REPLACE FUNCTION chat_follow_owner() RETURNS trigger
+LANGUAGE plpgsql AS $$
+BEGIN
+    INSERT INTO chat_reaction_history (user_id, message_id, last_event_at)
+    VALUES (NEW.user_id, NEW.message_id, NEW.updated_at) ON CONFLICT DO NOTHING;
+    RETURN NULL;
+END $$;
+
+CREATE OR REPLACE TRIGGER follow_owner AFTER UPDATE OF user_id, message_id ON message_reactions
+FOR EACH ROW EXECUTE FUNCTION chat_follow_owner();

@@ -23,11 +23,13 @@ DECLARE
 BEGIN
     PERFORM chat_lock_user(p_user);
 
-    -- The share lock makes a deletion wait, so `message.deleted` follows this event in the log.
-    SELECT seen.session_id, seen.space_id INTO v_session, v_space
-    FROM messages m JOIN chat_visible_messages(p_viewer) seen USING (message_id)
-    WHERE m.message_id = p_message
-    FOR KEY SHARE OF m;
+    -- The share lock makes a deletion or a move wait, so its event follows this one in the log.
+    -- What the message is in is read only afterwards, in case a move came first.
+    PERFORM FROM messages WHERE message_id = p_message FOR KEY SHARE;
+    IF FOUND THEN
+        SELECT session_id, space_id INTO v_session, v_space
+        FROM chat_visible_messages(p_viewer) WHERE message_id = p_message;
+    END IF;
     IF NOT FOUND THEN
         outcome := 'not_found';
         RETURN;

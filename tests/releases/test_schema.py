@@ -7,8 +7,9 @@ import psycopg
 import pytest
 from django.db import connection, transaction
 
+from tests.insights.test_stats import FROM_ROWS, GROUPINGS, stats
 from tests.releases.names import PACKAGES
-from tests.releases.test_releases import each_release
+from tests.releases.test_releases import RELEASES, each_release
 from tests.support.databases import external_postgres
 from tests.support.packaging import ROOT
 
@@ -80,3 +81,23 @@ def test_its_migrations_still_make_the_schema_that_it_shipped(installation, rest
         env = installation.env | {"DATABASE_URL": empty.url}
         subprocess.run([*command, "-c", script], env=env, check=True)
         assert schema(again) == schema(restored)
+
+
+@pytest.mark.parametrize("release", RELEASES[:1])
+def test_the_upgrade_repairs_what_had_drifted(installation, restored):
+    restored.execute("SELECT chat_fold_tallies(1000)")
+    restored.execute("""
+        UPDATE chat_message_tallies SET likes = likes - 3000;
+        UPDATE chat_tallies SET likes = likes - 3000;
+        UPDATE messages SET metadata = '{"model": "edited"}';
+        DELETE FROM chat_reaction_history;
+        DELETE FROM chat_emoji_counts
+    """)
+    installation.serve("--only", "web")
+    for group_by in GROUPINGS:
+        from_rows = stats(installation.api, f"group_by={group_by}&{FROM_ROWS}")
+        assert stats(installation.api, f"group_by={group_by}") == from_rows != []
+    assert "reaction" in [
+        row["kind"] for row in installation.api.service.all("/users/alice/reactions")
+    ]
+    assert installation.output_of("rebuild-counts") == "0 counts differed."

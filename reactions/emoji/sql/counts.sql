@@ -57,12 +57,17 @@ BEGIN
     END IF;
 END $$;
 
--- Reactions are inserted and deleted, never updated.
+-- Its argument is 1 for rows that came, and -1 for rows that went. An UPDATE is both.
 CREATE OR REPLACE FUNCTION chat_follow_emoji() RETURNS trigger
 LANGUAGE plpgsql AS $$
 DECLARE
-    v_sign integer := CASE TG_OP WHEN 'INSERT' THEN 1 ELSE -1 END;
+    v_sign integer := TG_ARGV[0];
 BEGIN
+    IF TG_OP = 'TRUNCATE' THEN
+        DELETE FROM chat_emoji_counts;
+        DELETE FROM chat_emoji_session_counts;
+        RETURN NULL;
+    END IF;
     PERFORM chat_count_emoji(sample, v_sign * size) FROM (
         SELECT DISTINCT ON (target, emoji)
             changed::chat_emoji_reactions AS sample, count(*) OVER (PARTITION BY target, emoji) AS size
@@ -73,7 +78,16 @@ BEGIN
 END $$;
 
 CREATE OR REPLACE TRIGGER follow_insert AFTER INSERT ON chat_emoji_reactions
-REFERENCING NEW TABLE AS changed FOR EACH STATEMENT EXECUTE FUNCTION chat_follow_emoji();
+REFERENCING NEW TABLE AS changed FOR EACH STATEMENT EXECUTE FUNCTION chat_follow_emoji(1);
 
 CREATE OR REPLACE TRIGGER follow_delete AFTER DELETE ON chat_emoji_reactions
-REFERENCING OLD TABLE AS changed FOR EACH STATEMENT EXECUTE FUNCTION chat_follow_emoji();
+REFERENCING OLD TABLE AS changed FOR EACH STATEMENT EXECUTE FUNCTION chat_follow_emoji('-1');
+
+CREATE OR REPLACE TRIGGER follow_update_from AFTER UPDATE ON chat_emoji_reactions
+REFERENCING OLD TABLE AS changed FOR EACH STATEMENT EXECUTE FUNCTION chat_follow_emoji('-1');
+
+CREATE OR REPLACE TRIGGER follow_update_to AFTER UPDATE ON chat_emoji_reactions
+REFERENCING NEW TABLE AS changed FOR EACH STATEMENT EXECUTE FUNCTION chat_follow_emoji(1);
+
+CREATE OR REPLACE TRIGGER follow_truncate AFTER TRUNCATE ON chat_emoji_reactions
+FOR EACH STATEMENT EXECUTE FUNCTION chat_follow_emoji(0);

@@ -27,11 +27,6 @@ BEGIN
     WHERE seen.session_id = v_session;
 END $$;
 
-CREATE OR REPLACE FUNCTION chat_lock_target(p_target uuid) RETURNS void
-LANGUAGE sql AS $$
-    SELECT pg_advisory_xact_lock(hashtextextended(p_target::text, 1701670762))
-$$;
-
 -- Whether the emoji may be added without the target having more than p_max different ones.
 --
 -- Joining holds on to any one reaction of the group, so the group cannot end, and lose its

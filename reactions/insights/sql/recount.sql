@@ -12,6 +12,14 @@ WITH noted AS (
     ) both_sides
     GROUP BY message_id, day, tag HAVING (sum(likes), sum(dislikes)) <> (0, 0)
     RETURNING day
+), stale AS (
+    SELECT t.message_id, t.day
+    FROM chat_message_tallies t JOIN messages m USING (message_id) JOIN chat_sessions s USING (session_id)
+    WHERE (t.space_id IS DISTINCT FROM s.space_id OR t.tag = '' AND t.metadata <> m.metadata)
+      AND NOT EXISTS (SELECT FROM chat_tally_changes c WHERE c.message_id = t.message_id)
+), moved AS (
+    INSERT INTO chat_tally_changes (message_id, tag, likes, dislikes)
+    SELECT DISTINCT message_id, '', 0, 0 FROM stale
 ), corrected AS (
     INSERT INTO chat_tallies AS known (dimension, value, day, space_id, likes, dislikes)
     SELECT dimension, value, day, space_id, sum(likes), sum(dislikes) FROM (
@@ -26,4 +34,5 @@ WITH noted AS (
     RETURNING day
 )
 SELECT format('Daily tallies of %s: corrected', day)
-FROM (SELECT day FROM noted UNION SELECT day FROM corrected) days ORDER BY day
+FROM (SELECT day FROM noted UNION SELECT day FROM stale UNION SELECT day FROM corrected) days
+ORDER BY day

@@ -36,6 +36,13 @@ FOR EACH ROW EXECUTE FUNCTION chat_note_reactions();
 CREATE OR REPLACE FUNCTION chat_note_tags() RETURNS trigger
 LANGUAGE plpgsql AS $$
 BEGIN
+    IF TG_OP = 'TRUNCATE' THEN
+        PERFORM chat_lock_counts();
+        DELETE FROM chat_tally_changes WHERE tag <> '';
+        DELETE FROM chat_message_tallies WHERE tag <> '';
+        DELETE FROM chat_tallies WHERE dimension = 'tag';
+        RETURN NULL;
+    END IF;
     INSERT INTO chat_tally_changes (message_id, day, tag, likes, dislikes)
     SELECT (reason).message_id, ((reason).reacted_at AT TIME ZONE 'UTC')::date, tag,
            sign * ((reason).reaction_type = 'like')::int,
@@ -46,6 +53,9 @@ END $$;
 
 CREATE OR REPLACE TRIGGER note_change AFTER INSERT OR UPDATE OR DELETE ON chat_reaction_reasons
 FOR EACH ROW EXECUTE FUNCTION chat_note_tags();
+
+CREATE OR REPLACE TRIGGER note_truncate AFTER TRUNCATE ON chat_reaction_reasons
+FOR EACH STATEMENT EXECUTE FUNCTION chat_note_tags();
 
 CREATE OR REPLACE FUNCTION chat_note_move() RETURNS trigger
 LANGUAGE plpgsql AS $$
@@ -59,6 +69,17 @@ CREATE OR REPLACE TRIGGER note_move AFTER UPDATE OF space_id ON chat_sessions
 FOR EACH ROW WHEN (OLD.space_id IS DISTINCT FROM NEW.space_id)
 EXECUTE FUNCTION chat_note_move();
 
+CREATE OR REPLACE FUNCTION chat_note_message() RETURNS trigger
+LANGUAGE plpgsql AS $$
+BEGIN
+    INSERT INTO chat_tally_changes (message_id, tag, likes, dislikes) VALUES (NEW.message_id, '', 0, 0);
+    RETURN NULL;
+END $$;
+
+CREATE OR REPLACE TRIGGER note_move AFTER UPDATE OF session_id, metadata ON messages
+FOR EACH ROW WHEN ((OLD.session_id, OLD.metadata) IS DISTINCT FROM (NEW.session_id, NEW.metadata))
+EXECUTE FUNCTION chat_note_message();
+
 -- The tallies that a message counts in. Keys and values are cut to fit an index.
 CREATE OR REPLACE FUNCTION chat_tally_facets(p_tag text, p_metadata jsonb)
 RETURNS TABLE (dimension text, value text)
@@ -71,6 +92,9 @@ $$;
 
 -- Folds the oldest changes in. For each message, day and tag that they touch, it takes the old
 -- contribution out of the tallies and puts the new one in.
+--
+-- Only the changes say how many votes there are, never the message's being there: one deletion's
+-- changes may be folded in several batches, between which its id may be registered again.
 CREATE OR REPLACE FUNCTION chat_fold_tallies(p_limit integer) RETURNS void
 LANGUAGE plpgsql SET enable_seqscan = off SET enable_mergejoin = off SET jit = off AS $$
 DECLARE
@@ -94,16 +118,18 @@ BEGIN
         SELECT change.message_id, change.day, change.tag,
                was.space_id AS old_space, was.metadata AS old_metadata,
                coalesce(was.likes, 0) AS old_likes, coalesce(was.dislikes, 0) AS old_dislikes,
-               now.space_id, CASE WHEN change.tag = '' THEN now.metadata ELSE '{}' END AS metadata,
-               coalesce(now.present * (coalesce(was.likes, 0) + change.likes), 0) AS likes,
-               coalesce(now.present * (coalesce(was.dislikes, 0) + change.dislikes), 0) AS dislikes
+               CASE WHEN now.present THEN now.space_id ELSE was.space_id END AS space_id,
+               CASE WHEN change.tag = '' THEN coalesce(now.metadata, was.metadata, '{}') ELSE '{}' END
+                   AS metadata,
+               coalesce(was.likes, 0) + change.likes AS likes,
+               coalesce(was.dislikes, 0) + change.dislikes AS dislikes
         FROM change
         LEFT JOIN LATERAL (
             SELECT * FROM chat_message_tallies t
             WHERE (t.message_id, t.day, t.tag) = (change.message_id, change.day, change.tag) LIMIT 1
         ) was ON true
         LEFT JOIN LATERAL (
-            SELECT 1 AS present, s.space_id, m.metadata
+            SELECT true AS present, s.space_id, m.metadata
             FROM messages m JOIN chat_sessions s USING (session_id)
             WHERE m.message_id = change.message_id LIMIT 1
         ) now ON true

@@ -1,0 +1,123 @@
+CREATE OR REPLACE FUNCTION chat_follow_owner() RETURNS trigger
+LANGUAGE plpgsql AS $$
+BEGIN
+    INSERT INTO chat_reaction_history (user_id, message_id, last_event_at)
+    VALUES (NEW.user_id, NEW.message_id, NEW.updated_at) ON CONFLICT DO NOTHING;
+    RETURN NULL;
+END $$;
+
+CREATE OR REPLACE TRIGGER follow_owner AFTER UPDATE OF user_id, message_id ON message_reactions
+FOR EACH ROW EXECUTE FUNCTION chat_follow_owner();
+
+CREATE OR REPLACE FUNCTION chat_announce_moved_votes() RETURNS trigger
+LANGUAGE plpgsql AS $$
+DECLARE
+    v_vote record;
+BEGIN
+    FOR v_vote IN
+        SELECT comment, tags, jsonb_build_object(
+            'session_id', session_id, 'message_id', message_id, 'user_id', user_id,
+            'reaction_type', reaction_type
+        ) AS subject
+        FROM chat_feedback JOIN messages USING (message_id) WHERE session_id = NEW.session_id
+    LOOP
+        PERFORM chat_append_event(
+            'message.reaction', clock_timestamp(), NEW.space_id,
+            v_vote.subject || '{"previous_reaction_type": null}', p_scoped => true
+        );
+        PERFORM chat_append_event(
+            'message.feedback', clock_timestamp() + interval '1 microsecond', NEW.space_id,
+            v_vote.subject || jsonb_build_object('comment', v_vote.comment, 'tags', v_vote.tags),
+            p_scoped => true
+        )
+        WHERE v_vote.comment IS NOT NULL OR v_vote.tags <> '{}';
+    END LOOP;
+    RETURN NULL;
+END $$;
+
+CREATE OR REPLACE TRIGGER announce_moved_votes AFTER UPDATE OF space_id ON chat_sessions
+FOR EACH ROW WHEN (NEW.space_id IS NOT NULL AND OLD.space_id IS DISTINCT FROM NEW.space_id)
+EXECUTE FUNCTION chat_announce_moved_votes();
+
+CREATE OR REPLACE FUNCTION chat_react(
+    p_message uuid, p_user text, p_viewer text, p_type text, p_comment text, p_tags text[],
+    p_limit integer, p_window interval,
+    OUT outcome text, OUT previous text, OUT retry_after double precision
+)
+LANGUAGE plpgsql
+-- A plan made while a table was tiny must not scan it once it is large.
+SET enable_seqscan = off SET jit = off SET plan_cache_mode = force_generic_plan
+AS $$
+DECLARE
+    v_session uuid;
+    v_space uuid;
+    v_stored text;
+    v_last timestamptz;
+    v_at timestamptz;
+    v_subject jsonb;
+    v_explained boolean := false;
+BEGIN
+    PERFORM chat_lock_user(p_user);
+
+    -- The share lock makes a deletion or a move wait, so its event follows this one in the log.
+    -- What the message is in is read only afterwards, in case a move came first.
+    PERFORM FROM messages WHERE message_id = p_message FOR KEY SHARE;
+    IF FOUND THEN
+        SELECT session_id, space_id INTO v_session, v_space
+        FROM chat_visible_messages(p_viewer) WHERE message_id = p_message;
+    END IF;
+    IF NOT FOUND THEN
+        outcome := 'not_found';
+        RETURN;
+    END IF;
+
+    IF p_limit IS NOT NULL THEN
+        retry_after := chat_spend_rate(p_user, 'reaction', p_limit, p_window);
+        IF retry_after IS NOT NULL THEN
+            outcome := 'rate_limited';
+            RETURN;
+        END IF;
+    END IF;
+
+    SELECT last_event_at INTO v_last FROM chat_reaction_history
+    WHERE user_id = p_user AND message_id = p_message;
+    SELECT reaction_type INTO v_stored FROM message_reactions
+    WHERE message_id = p_message AND user_id = p_user;
+
+    previous := coalesce(v_stored, CASE WHEN v_last IS NOT NULL THEN 'none' END);
+    outcome := CASE WHEN p_type = coalesce(v_stored, 'none') THEN 'unchanged' ELSE 'changed' END;
+    -- Strictly increasing for this message and user, even when the clock steps back.
+    v_at := greatest(clock_timestamp(), v_last + interval '1 microsecond');
+    v_subject := jsonb_build_object(
+        'session_id', v_session, 'message_id', p_message, 'user_id', p_user,
+        'reaction_type', p_type
+    );
+
+    IF outcome = 'changed' THEN
+        IF v_stored IS NULL THEN
+            INSERT INTO message_reactions (message_id, user_id, reaction_type, created_at, updated_at)
+            VALUES (p_message, p_user, p_type, v_at, v_at);
+        ELSIF p_type = 'none' THEN
+            DELETE FROM message_reactions WHERE message_id = p_message AND user_id = p_user;
+        ELSE
+            UPDATE message_reactions SET reaction_type = p_type, updated_at = v_at
+            WHERE message_id = p_message AND user_id = p_user;
+        END IF;
+        PERFORM chat_append_event(
+            'message.reaction', v_at, v_space,
+            v_subject || jsonb_build_object('previous_reaction_type', previous)
+        );
+    END IF;
+
+    IF p_comment IS NOT NULL OR p_tags IS NOT NULL THEN
+        v_at := v_at + interval '1 microsecond';
+        v_explained := chat_explain(p_message, p_user, p_comment, p_tags, v_at, v_space, v_subject);
+    END IF;
+
+    -- For a bare first reaction, the insert trigger has already written the history.
+    IF v_explained OR outcome = 'changed' AND v_stored IS NOT NULL THEN
+        INSERT INTO chat_reaction_history (user_id, message_id, last_event_at)
+        VALUES (p_user, p_message, v_at)
+        ON CONFLICT (user_id, message_id) DO UPDATE SET last_event_at = excluded.last_event_at;
+    END IF;
+END $$;
