@@ -9,7 +9,7 @@ from contextvars import ContextVar
 
 from chat_engine.errors import Unavailable
 
-PATIENCE = 0.5
+PATIENCE = 1
 MAX_WAIT = 5
 
 caller: ContextVar[str | None] = ContextVar("caller", default=None)
