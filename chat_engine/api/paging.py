@@ -11,11 +11,16 @@ from chat_engine.api.fields import Text, rendered
 from chat_engine.cursors import KeyPart as KeyPart
 from chat_engine.cursors import decode_cursor as decode_cursor
 from chat_engine.cursors import encode_cursor as encode_cursor
+from chat_engine.encoding import to_json
+
+MAX_LIMIT = 1000
+# A page ends with the result that reaches this, whatever its `limit`.
+PAGE_BYTES = 4 * 1024 * 1024
 
 
 class PageQuery(serializers.Serializer):
     cursor = Text(required=False, max_length=2000, help_text="The `next` of the page before.")
-    limit = serializers.IntegerField(default=50, min_value=1, max_value=1000)
+    limit = serializers.IntegerField(default=50, min_value=1, max_value=MAX_LIMIT)
 
 
 @cache
@@ -41,17 +46,33 @@ def paginate(
     query: dict[str, Any],
     shape: type[serializers.Serializer] | Callable[[Any], object],
     order: dict[str, KeyPart],
+    *,
+    at_once: int = MAX_LIMIT + 1,
 ) -> dict[str, Any]:
-    """`order` maps the fields of a unique sort key, as for `order_by`, to their types."""
+    """`order` maps the fields of a unique sort key, as for `order_by`, to their types.
+
+    `at_once` is how many rows to fetch at a time, where each may be large.
+    """
     describe = partial(rendered, shape) if isinstance(shape, type) else shape
-    if key := cursor_key(query, *order.values()):
-        rows = rows.filter(_after(list(order), key))
-    page, cursor = cut_page(
-        list(rows.order_by(*order)[: query["limit"] + 1]),
-        query["limit"],
-        lambda row: [getattr(row, name.lstrip("-")) for name in order],
-    )
-    return {"results": [describe(row) for row in page], "next": cursor}
+    key = cursor_key(query, *order.values())
+    results: list[object] = []
+    size = 0
+    while True:
+        wanted = min(at_once, query["limit"] + 1 - len(results))
+        rest = rows.filter(_after(list(order), key)) if key else rows
+        fetched = list(rest.order_by(*order)[:wanted])
+        for row in fetched:
+            if key and (len(results) == query["limit"] or size >= PAGE_BYTES):
+                return {"results": results, "next": encode_cursor(*key)}
+            results.append(describe(row))
+            size += size_of(results[-1])
+            key = [getattr(row, name.lstrip("-")) for name in order]
+        if len(fetched) < wanted:
+            return {"results": results, "next": None}
+
+
+def size_of(result: object) -> int:
+    return len(to_json(result).encode(errors="replace"))
 
 
 def _after(order: list[str], key: list[Any]) -> Q:

@@ -4,7 +4,7 @@ from rest_framework import serializers
 from chat_engine.api.base import ApiView, Call, operation
 from chat_engine.api.callers import Access
 from chat_engine.api.fields import Id, Items, Metadata, OneOf, Text
-from chat_engine.api.paging import PageQuery, cursor_key, encode_cursor
+from chat_engine.api.paging import PAGE_BYTES, PageQuery, cursor_key, encode_cursor, size_of
 from chat_engine.api.responses import answer
 from chat_engine.events import log, payloads
 
@@ -36,5 +36,10 @@ class EventsView(ApiView):
             limit=call.query["limit"],
             names=call.query.get("event", ()),
         )
-        results = [{"id": event.uuid, "payload": event.payload} for event in page.events]
+        results, size = [], 0
+        for event in page.events:
+            results.append({"id": event.uuid, "payload": event.payload})
+            size += size_of(results[-1])
+            if size >= PAGE_BYTES:
+                return answer({"results": results, "next": encode_cursor(event.position)})
         return answer({"results": results, "next": encode_cursor(page.position)})

@@ -17,6 +17,8 @@ from reactions.emoji.models import EmojiCount
 from reactions.emoji.targets import Target
 
 INLINE_GROUPS = 20
+# In one answer. With the longest user ids, that is about a page's bytes.
+HIGHLIGHT_GROUPS = 1500
 
 
 @dataclass(frozen=True)
@@ -54,17 +56,37 @@ def count(target: Target, emoji: str) -> int:
 
 
 def highlighted(message_ids: list[UUID], *, after: list[Any] | None, limit: int) -> list[Target]:
-    """Each message's first blocks and ranges with reactions. A block comes before its ranges."""
+    return page_of_highlights(message_ids, after=after, limit=limit)[0]
+
+
+def page_of_highlights(
+    message_ids: list[UUID], *, after: list[Any] | None, limit: int
+) -> tuple[list[Target], bool]:
+    """Each message's first blocks and ranges with reactions, and whether there are more.
+
+    A block comes before its ranges.
+    """
     sql = """
         SELECT part.* FROM unnest(%s::uuid[]) AS asked (id), LATERAL (
-            SELECT session_id, message_id, block_id, start, "end" FROM chat_emoji_counts
+            SELECT row_number() OVER in_order, count(DISTINCT emoji),
+                   session_id, message_id, block_id, start, "end"
+            FROM chat_emoji_counts
             WHERE message_id = asked.id AND block_id IS NOT NULL
               AND (block_id, coalesce(start, 0), coalesce("end", 0)) > (%s, %s, %s)
-            GROUP BY 1, 2, 3, 4, 5 HAVING sum(count) > 0
-            ORDER BY block_id, coalesce(start, 0), coalesce("end", 0) LIMIT %s
+            GROUP BY 3, 4, 5, 6, 7 HAVING sum(count) > 0
+            WINDOW in_order AS (ORDER BY block_id, coalesce(start, 0), coalesce("end", 0))
+            ORDER BY 1 LIMIT %s
         ) part
+        ORDER BY 1
     """
-    return [Target(*row) for row in queries.rows(sql, [message_ids, *(after or ("", 0, 0)), limit])]
+    targets: list[Target] = []
+    room = HIGHLIGHT_GROUPS
+    for place, size, *row in queries.rows(sql, [message_ids, *(after or ("", 0, 0)), limit + 1]):
+        if place > limit or room <= 0:
+            return targets, True
+        targets.append(Target(*row))
+        room -= size
+    return targets, False
 
 
 def activity(

@@ -81,4 +81,4 @@ class SessionMessagesView(ApiView):
         session = selectors.get_session(session_id, viewer=call.viewer)
         messages = selectors.visible_messages(call.viewer).filter(session=session)
         order: dict[str, KeyPart] = {"created_at": datetime, "message_id": UUID}
-        return answer(paginate(messages, call.query, MessageAnswer, order))
+        return answer(paginate(messages, call.query, MessageAnswer, order, at_once=20))

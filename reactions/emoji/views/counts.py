@@ -8,6 +8,7 @@ from chat_engine.api.callers import Access
 from chat_engine.api.paging import PageQuery, cursor_key, cut_page, page_of
 from chat_engine.api.responses import answer
 from chat_engine.conversations.selectors import get_session, get_space
+from chat_engine.cursors import encode_cursor
 from reactions.emoji import selectors
 from reactions.emoji.serializers import ActivityAnswer, GroupsAnswer, Highlight, SummaryQuery
 from reactions.emoji.targets import Target, locate
@@ -40,11 +41,9 @@ class HighlightsView(ApiView):
         """List the blocks and ranges of a message that carry reactions"""
         locate(Target(message_id=message_id), viewer=call.viewer)
         limit, after = call.query["limit"], cursor_key(call.query, str, int, int)
-        targets, cursor = cut_page(
-            selectors.highlighted([message_id], after=after, limit=limit + 1),
-            limit,
-            lambda target: [target.block_id, target.start or 0, target.end or 0],
-        )
+        targets, more = selectors.page_of_highlights([message_id], after=after, limit=limit)
+        last = targets[-1] if more else None
+        cursor = last and encode_cursor(last.block_id, last.start or 0, last.end or 0)
         found = selectors.groups(targets, viewer=call.viewer)
         results = [
             target.fields | {"emoji": [group.describe(call.origin) for group in found[target.key]]}
