@@ -8,6 +8,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import URLPattern, path
 
+from chat_engine import budgets
 from chat_engine.api.admin_tools import PageAdmin
 from chat_engine.api.panels import panels
 from chat_engine.conversations.models import Message
@@ -39,6 +40,7 @@ class DashboardAdmin(PageAdmin):
             path("<uuid:pk>/", self.guarded(self.conversation), name="chat_insights_conversation"),
         ]
 
+    @budgets.BULK.seat()
     def page(self, request: HttpRequest) -> HttpResponse:
         form = report.ReportForm(request.GET.dict())
         context: dict[str, Any] = {"title": "Feedback", "form": form}

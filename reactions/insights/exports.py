@@ -4,6 +4,7 @@ import csv
 import io
 import json
 from collections.abc import Callable, Generator
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import chain
@@ -13,13 +14,13 @@ from django.db import connection, transaction
 from django.db.models import QuerySet
 from django.http import StreamingHttpResponse
 
+from chat_engine import budgets
 from chat_engine.clock import rfc3339
 from chat_engine.conversations.models import Message
 from chat_engine.db.schema import read_sql
 from chat_engine.encoding import to_json
 from reactions.models import Feedback
 
-ROWS_AT_ONCE = 200
 REACTION = ("user_id", "reaction_type", "comment", "tags", "created_at", "updated_at")
 CSV_COLUMNS = ("message_id", "session_id", "space_id", *REACTION, "metadata")
 JSON_COLUMNS = (*CSV_COLUMNS, "role", "parent_message_id", "content")
@@ -32,7 +33,7 @@ Row = tuple[Any, ...]
 
 def _csv_line(row: Row) -> str:
     line = io.StringIO()
-    csv.writer(line).writerow(map(_cell, row[: len(CSV_COLUMNS)]))
+    csv.writer(line).writerow(map(_cell, row))
     return line.getvalue()
 
 
@@ -76,14 +77,21 @@ class Format:
     line: Callable[[Row], str]
     media_type: str = "application/x-ndjson"
     head: str = ""
+    rows_at_once: int = 20
+    """Few where each holds whole messages."""
 
 
 FORMATS = {
     # Without the byte-order mark, Excel reads UTF-8 as the local code page.
     "csv": Format(
-        "feedback.csv", ("rows",), _csv_line, "text/csv", f"\ufeff{_csv_line(CSV_COLUMNS)}"
+        "feedback.csv",
+        ("rows", "csv"),
+        _csv_line,
+        "text/csv",
+        f"\ufeff{_csv_line(CSV_COLUMNS)}",
+        200,
     ),
-    "jsonl": Format("feedback.jsonl", ("rows",), _reaction_line),
+    "jsonl": Format("feedback.jsonl", ("rows", "jsonl"), _reaction_line),
     "labels": Format("labels.jsonl", ("verdicts", "labels"), _label_line),
     "pairs": Format("pairs.jsonl", ("verdicts", "pairs"), _pair_line),
 }
@@ -101,7 +109,7 @@ def export(
         # A cursor is otherwise planned for its first rows, at the cost of the rest.
         connection.cursor().execute("SET LOCAL cursor_tuple_fraction = 1")
         cursor.execute(f"WITH chosen AS ({inner})\n{rest}", params)
-        while (rows := cursor.fetchmany(ROWS_AT_ONCE)) or head:
+        while (rows := cursor.fetchmany(chosen.rows_at_once)) or head:
             yield (head + "".join(map(chosen.line, rows))).encode()
             progress(len(rows))
             head = ""
@@ -109,17 +117,23 @@ def export(
 
 class Download(StreamingHttpResponse):
     def __init__(self, name: str, feedback: QuerySet[Feedback]) -> None:
-        self._chunks = export(name, feedback)
+        self._held = ExitStack()
+        self._held.enter_context(budgets.EXPORTS.seat())
+        chunks = self._held.enter_context(closing(export(name, feedback)))
         # Starting now lets a failure be an error answer, rather than an empty file. But the
         # export's transaction must not begin inside one that ends with the view.
-        first = b"" if connection.in_atomic_block else next(self._chunks, b"")
+        try:
+            first = b"" if connection.in_atomic_block else next(chunks, b"")
+        except BaseException:
+            self._held.close()
+            raise
         super().__init__(
-            chain([first], self._chunks),
+            chain([first], chunks),
             content_type=f"{FORMATS[name].media_type}; charset=utf-8",
             headers={"Content-Disposition": f'attachment; filename="{FORMATS[name].filename}"'},
         )
 
     def close(self) -> None:
-        """Ends the export's transaction, also when the client left early."""
-        self._chunks.close()
+        """Ends the export's transaction and frees its seat, also when the client left early."""
+        self._held.close()
         super().close()

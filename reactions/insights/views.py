@@ -1,6 +1,7 @@
 from django.http import HttpResponse, HttpResponseBase
 from rest_framework import serializers
 
+from chat_engine import budgets
 from chat_engine.api.base import ApiView, Call, operation
 from chat_engine.api.callers import Access
 from chat_engine.api.fields import OneOf, Text, rendered
@@ -40,6 +41,7 @@ class StatsAnswer(serializers.Serializer):
 
 class StatsView(ApiView):
     @operation(Access.SERVICE, {200: StatsAnswer}, query=StatsQuery)
+    @budgets.BULK.seat()
     def get(self, call: Call) -> HttpResponse:
         """Read likes, dislikes and the like rate, in groups"""
         stats, limit = Stats(Filters.of(call.query)), call.query["limit"]

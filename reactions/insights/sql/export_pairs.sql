@@ -9,10 +9,12 @@
     ) ranked
     WHERE place <= 10
 )
-SELECT prompt.content::text, liked.content::text, disliked.content::text
-FROM clearest liked
-JOIN clearest disliked USING (session_id, parent_message_id)
-JOIN messages prompt
-  ON prompt.message_id = liked.parent_message_id AND prompt.session_id = liked.session_id
-WHERE liked.margin > 0 AND disliked.margin < 0 AND liked.content <> disliked.content
-ORDER BY prompt.created_at, prompt.message_id, liked.place, disliked.place
+SELECT prompt::text, liked::text, disliked::text FROM (
+    SELECT prompt.content AS prompt, liked.content AS liked, disliked.content AS disliked
+    FROM clearest liked
+    JOIN clearest disliked USING (session_id, parent_message_id)
+    JOIN messages prompt
+      ON prompt.message_id = liked.parent_message_id AND prompt.session_id = liked.session_id
+    WHERE liked.margin > 0 AND disliked.margin < 0 AND liked.content <> disliked.content
+    ORDER BY prompt.created_at, prompt.message_id, liked.place, disliked.place
+) sorted
