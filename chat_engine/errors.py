@@ -67,6 +67,11 @@ class MethodNotAllowed(Problem):
     code = "METHOD_NOT_ALLOWED"
 
 
+class TooSlow(Problem):
+    status = 408
+    code = "REQUEST_TIMEOUT"
+
+
 class Conflict(Problem):
     status = 409
     code = "CONFLICT"

@@ -180,7 +180,7 @@ def _responses(shapes: Shapes, template: str, operation: Operation) -> Json:
     if "{" in template or operation.body or operation.query:
         refusals.add(404)
     if operation.body:
-        refusals.add(413)
+        refusals |= {408, 413}
     answers = sorted({**dict.fromkeys(refusals), **operation.answers}.items())
     return {str(status): _response(shapes, status, shape) for status, shape in answers}
 

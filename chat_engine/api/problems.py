@@ -31,6 +31,8 @@ def problem_response(problem: errors.Problem) -> HttpResponse:
     response = answer(body, problem.status, MEDIA_TYPE)
     if isinstance(problem, errors.TryLater):
         response["Retry-After"] = problem.retry_after
+    if isinstance(problem, errors.TooSlow):
+        response["Connection"] = "close"
     if isinstance(problem, errors.AuthRequired):
         response["WWW-Authenticate"] = "Bearer"
     return response

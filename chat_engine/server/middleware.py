@@ -7,11 +7,12 @@ from collections.abc import Callable
 from django.http import HttpRequest, HttpResponseBase
 from django.urls import get_resolver
 
+from chat_engine import budgets
 from chat_engine.api import metrics
 from chat_engine.api.bodies import MB
 from chat_engine.api.problems import problem_response
 from chat_engine.db.connections import drop_if_hung_up
-from chat_engine.errors import TooLarge
+from chat_engine.errors import TooLarge, TooSlow
 from chat_engine.server import logs
 
 logger = logging.getLogger("chat_engine.requests")
@@ -49,15 +50,24 @@ def skip_the_rest_for_the_api(get_response: View) -> View:
         if not request.path_info.startswith(PROBES):
             request.get_host()  # Raises for a name that is not in ALLOWED_HOSTS.
         if request.path_info.startswith(PAGES):
-            # Django would spool an upload of any size to disk, even at the login page.
-            if int(request.META.get("CONTENT_LENGTH") or 0) > MB:
-                return problem_response(TooLarge(f"The body is over the limit of {MB} bytes."))
-            return get_response(request)
+            return _refusal_of_body(request) or get_response(request)
         match = request.resolver_match = resolver.resolve(request.path_info)
         response: HttpResponseBase = match.func(request, *match.args, **match.kwargs)
         return response
 
     return middleware
+
+
+def _refusal_of_body(request: HttpRequest) -> HttpResponseBase | None:
+    """Django would wait for ever, and spool an upload of any size, even at the login page."""
+    if int(request.META.get("CONTENT_LENGTH") or 0) > MB:
+        return problem_response(TooLarge(f"The body is over the limit of {MB} bytes."))
+    try:
+        with budgets.serving("pages"):
+            _ = request.body
+    except TooSlow as problem:
+        return problem_response(problem)
+    return None
 
 
 def _record(request: HttpRequest, status: int, seconds: float) -> None:

@@ -20,8 +20,10 @@ from granian.constants import HTTPModes, Interfaces
 from granian.log import LogLevels
 from granian.server import Server
 
-# Each thread keeps one database connection.
-WEB_THREADS = 4
+from chat_engine.server.slow_bodies import with_time_limit
+
+# Each keeps one database connection. Slow work may take ten of them: see budgets.py.
+WEB_THREADS = 12
 SHUTDOWN_SECONDS = 10
 STALL_SECONDS = 30
 MAX_FILES = 65536
@@ -104,6 +106,8 @@ def _load(module: str) -> Any:
     if sys.platform == "linux":
         threading.Thread(target=_hang_up_on_stalled_clients, daemon=True).start()
     application = import_module(module).application
+    if module == "chat_engine.wsgi":
+        application = with_time_limit(application)
     # What exists by now lives for ever, and the collector would pause requests to look at it.
     gc.freeze()
     return application
