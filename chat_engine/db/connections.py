@@ -1,5 +1,6 @@
 """Keeping long-lived connections few and alive."""
 
+import asyncio
 import select
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -39,3 +40,7 @@ def submit(function: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> Futur
         return function(*args, **kwargs)
 
     return _threads.submit(run)
+
+
+async def ask(function: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
+    return await asyncio.wrap_future(submit(function, *args, **kwargs))

@@ -2,38 +2,32 @@
 
 import asyncio
 import logging
+import math
 import time
 from collections import defaultdict
-from collections.abc import Callable
-from typing import ParamSpec, TypeVar
 
-from chat_engine.db import connections
+from chat_engine.db.connections import OUTAGE, ask
 from chat_engine.errors import CursorExpired, NotFound, Unavailable
 from chat_engine.events import log
 from reactions.emoji.targets import Target
-from reactions.live import access, changes
+from reactions.live import access, changes, updates
 from reactions.live.changes import Change
-from reactions.live.listener import HEARTBEAT, Listener, frame, greeting, reset
+from reactions.live.listener import Listener, heartbeat, reset
+from reactions.live.resuming import Resuming
 from reactions.live.tickets import Scope
+from reactions.live.updates import Plan
 
 logger = logging.getLogger(__name__)
 
-P = ParamSpec("P")
-T = TypeVar("T")
-Plan = dict[Listener, list[tuple[Target, int]]]
-"""For each listener, the targets to send and the id to give each."""
 
 POLL = 0.03
 MERGE_SECONDS = 1.0
+RESET_SECONDS = 5
 RECHECK_SECONDS = 2
 HEARTBEAT_SECONDS = 15
 MAX_LISTENERS = 20_000
 ADMITTED_AT_ONCE = 100
 EVENTS_AT_ONCE = 2000
-
-
-async def _ask(function: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
-    return await asyncio.wrap_future(connections.submit(function, *args, **kwargs))
 
 
 class Hub:
@@ -43,6 +37,10 @@ class Hub:
         self._by_scope: dict[Scope, set[Listener]] = defaultdict(set)
         self._position = 0
         self._unsent: dict[Target, Change] = {}
+        self._unreset: int | None = None
+        """The position of the first erasure for which no `reset` has gone out."""
+        self._reset_at = -math.inf
+        self._resuming = Resuming()
         self._sent_at: dict[Target, float] = {}
         self._rechecked_at = self._beat_at = time.monotonic()
         self._loop: asyncio.Task[None] | None = None
@@ -71,7 +69,7 @@ class Hub:
                 await self._recheck()
             except Exception as error:
                 # Nothing unsent was forgotten, so open streams just go on once it is over.
-                outage = isinstance(error, connections.OUTAGE)
+                outage = isinstance(error, (Unavailable, *OUTAGE))
                 logger.warning("Live updates are paused: %r", error, exc_info=not outage)
                 while self._arriving:
                     self._arriving.pop().close(Unavailable("The database is unavailable."))
@@ -81,52 +79,50 @@ class Hub:
 
     async def _read_log(self) -> None:
         if not self._listeners:
-            self._position, self._unsent = await _ask(log.end), {}
+            self._position, self._unsent, self._unreset = await ask(log.end), {}, None
             return
         names = (*changes.COUNTED, changes.ERASED)
         try:
-            page = await _ask(log.read, after=self._position, limit=EVENTS_AT_ONCE, names=names)
+            page = await ask(log.read, after=self._position, limit=EVENTS_AT_ONCE, names=names)
         except CursorExpired:
-            self._reset_all(await _ask(log.end))
+            self._reset_all(await ask(log.end))
             return
-        if any(event.name == changes.ERASED for event in page.events):
+        self._position = page.position
+        erasures = [event.position or 0 for event in page.events if event.name == changes.ERASED]
+        if erasures and self._unreset is None:
+            self._unreset = erasures[0]
+        changes.note(self._unsent, (e for e in page.events if e.name != changes.ERASED))
+        if self._unreset and time.monotonic() - self._reset_at > RESET_SECONDS:
             self._reset_all(page.position)
-        else:
-            self._position = page.position
-            changes.note(self._unsent, page.events)
 
     def _reset_all(self, position: int) -> None:
-        self._position, self._unsent = position, {}
+        self._position, self._unsent, self._unreset = position, {}, None
+        self._reset_at = time.monotonic()
         for listener in self._listeners:
             listener.put(reset(position))
 
     async def _admit(self) -> None:
         if not (batch := self._arriving[:ADMITTED_AT_ONCE]):
             return
-        valid = await _ask(access.valid, [listener.ticket for listener in batch])
+        valid = await ask(access.valid, [listener.ticket for listener in batch])
         # Another process may have sent this listener a later position than this one has read.
-        head = await _ask(log.advance)
+        head = await ask(log.advance)
         for listener in batch:
             if listener.ticket in valid:
-                await self._welcome(listener, head)
+                self._welcome(listener, head)
             else:
                 listener.close(
                     NotFound("What this ticket was for is gone, or no longer yours to see.")
                 )
         del self._arriving[: len(batch)]
 
-    async def _welcome(self, listener: Listener, head: int) -> None:
-        listener.since, after = head, listener.resume_from
-        opening = []
-        if after is not None:
-            missed = await _ask(changes.missed, listener.ticket.scopes, after=after, through=head)
-            if missed is None:
-                opening = reset(head)
-            elif missed:
-                plan = {listener: _with_ids(missed, list(missed), head)}
-                opening = (await _ask(_frames, plan)).get(listener, [])
+    def _welcome(self, listener: Listener, head: int) -> None:
+        listener.since = head
+        if listener.resume_from in (None, head):
+            listener.begin([])
+        else:
+            self._resuming.add(listener)
         if not listener.closed:
-            listener.put(opening + greeting(head))
             self._listeners.add(listener)
             for scope in listener.ticket.scopes:
                 self._by_scope[scope].add(listener)
@@ -139,7 +135,7 @@ class Hub:
         }
         if not (due := self._unsent.keys() - self._sent_at.keys()):
             return
-        for listener, pieces in (await _ask(_frames, self._plan(due))).items():
+        for listener, pieces in (await ask(updates.frames_for, self._plan(due))).items():
             listener.put(pieces)
         for target in due:
             del self._unsent[target]
@@ -161,13 +157,18 @@ class Hub:
                 for target, change in in_scope[scope].items()
                 if change.last > listener.since
             }
-            plan[listener] = _with_ids(theirs, [t for t in theirs if t in due], self._position)
+            ids = updates.with_ids(theirs, [t for t in theirs if t in due], self._position)
+            plan[listener] = [(target, min(at, self._before_reset())) for target, at in ids]
         return plan
+
+    def _before_reset(self) -> int:
+        """No id may pass an erasure that a listener has yet to hear of."""
+        return self._unreset - 1 if self._unreset else self._position
 
     async def _recheck(self) -> None:
         if time.monotonic() - self._rechecked_at > RECHECK_SECONDS:
             listeners = list(self._listeners)
-            valid = await _ask(access.valid, [listener.ticket for listener in listeners])
+            valid = await ask(access.valid, [listener.ticket for listener in listeners])
             for listener in listeners:
                 if listener.ticket not in valid:
                     self.leave(listener)
@@ -176,38 +177,6 @@ class Hub:
     def _beat(self) -> None:
         if time.monotonic() - self._beat_at > HEARTBEAT_SECONDS:
             self._beat_at = time.monotonic()
+            sent = min([self._before_reset(), *(c.first - 1 for c in self._unsent.values())])
             for listener in self._listeners:
-                listener.put([HEARTBEAT])
-
-
-def _with_ids(
-    unsent: dict[Target, Change], due: list[Target], head: int
-) -> list[tuple[Target, int]]:
-    """An update's id lies just before the earliest change still unsent, so resuming misses none."""
-    held = min((unsent[target].first for target in unsent.keys() - due), default=head + 1)
-    due = sorted(due, key=lambda target: unsent[target].first)
-    following = [unsent[target].first for target in due[1:]] + [held]
-    return [(target, min(first, held) - 1) for target, first in zip(due, following, strict=False)]
-
-
-def _frames(plan: Plan) -> dict[Listener, list[bytes]]:
-    """Access is asked after the counts are read, so nothing newer than a removal gets out."""
-    counts = changes.Counts({target for updates in plan.values() for target, _ in updates})
-    valid = access.valid(
-        [listener.ticket for listener in plan if listener.ticket.needs_more_than_sight]
-    )
-    sight = access.Sight(
-        (listener.ticket.viewer, target.session_id, target.message_id)
-        for listener, updates in plan.items()
-        for target, _ in updates
-    )
-    frames: dict[Listener, list[bytes]] = defaultdict(list)
-    for listener, updates in plan.items():
-        ticket = listener.ticket
-        if ticket.needs_more_than_sight and ticket not in valid:
-            continue
-        for target, position in updates:
-            if sight.allows(ticket.viewer, target.session_id, target.message_id):
-                data = counts.encode(target, ticket.origin)
-                frames[listener] += frame(position, b"reaction_update", data)
-    return frames
+                listener.put(heartbeat(max(sent, listener.since)))

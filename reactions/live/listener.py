@@ -6,7 +6,6 @@ from chat_engine.errors import Problem
 from reactions.live.tickets import Ticket
 
 MAX_BUFFERED = 1024 * 1024
-HEARTBEAT = b": heartbeat\n\n"
 
 
 def frame(position: int, event: bytes, data: bytes) -> list[bytes]:
@@ -16,6 +15,11 @@ def frame(position: int, event: bytes, data: bytes) -> list[bytes]:
 
 def reset(position: int) -> list[bytes]:
     return frame(position, b"reset", b"{}")
+
+
+def heartbeat(position: int) -> list[bytes]:
+    """Its id keeps a quiet stream from falling far behind the log."""
+    return [b": heartbeat\nid: %d\n\n" % position]
 
 
 def greeting(position: int) -> list[bytes]:
@@ -31,9 +35,17 @@ class Listener:
         """The log's position when it was admitted."""
         self.refusal: Problem | None = None
         self.closed = False
+        self._has_begun = False
         self._pieces: list[bytes] = []
         self._size = 0
         self._news = asyncio.Event()
+
+    def begin(self, missed: list[bytes]) -> None:
+        """What was put until now follows what it had missed."""
+        if not self.closed:
+            self._pieces = missed + greeting(self.since) + self._pieces
+            self._has_begun = True
+            self._news.set()
 
     def put(self, pieces: list[bytes]) -> None:
         if self._size > MAX_BUFFERED:
@@ -41,7 +53,8 @@ class Listener:
         elif not self.closed:
             self._pieces += pieces
             self._size += sum(map(len, pieces))
-            self._news.set()
+            if self._has_begun:
+                self._news.set()
 
     def close(self, refusal: Problem | None = None) -> None:
         self.closed, self.refusal = True, refusal

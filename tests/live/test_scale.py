@@ -1,11 +1,14 @@
+import json
 import resource
 import socket
+import time
 from contextlib import ExitStack
 from urllib.parse import urlsplit
 
 import psutil
 
 from reactions.emoji.catalogue import catalogue
+from reactions.live.hub import RESET_SECONDS
 from tests.support.api import ok
 from tests.support.streams import Stream
 from tests.support.waiting import eventually
@@ -100,3 +103,46 @@ def test_a_client_that_stops_reading_is_dropped_and_others_go_on(server):
         eventually(is_dropped, timeout=90)
         ok(alice.react(messages[0], "like"))
         assert healthy.next()["likes"] == 1
+
+
+def test_resuming_streams_take_turns_beside_the_open_ones(server):
+    api = server.api
+    session, busy = api.session(visibility="public"), api.session()
+    message, alice = api.message(session), api.user("alice")
+    with Stream.of(alice, f"/sessions/{session}") as bystander, ExitStack() as stack:
+        ok(alice.react(message, "like"))
+        bystander.next()
+        with server.connect() as db:
+            db.execute(
+                "SELECT chat_append_event('session.deleted', now(), NULL, %s) "
+                "FROM generate_series(1, 20000)",
+                [json.dumps({"session_id": busy})],
+            )
+        api.service.get("/metrics")
+        url = f"{bystander.url}&last_event_id={int(bystander.last_id) - 1}"
+        clients = [stack.enter_context(connect(url)) for _ in range(300)]
+        # While the others wait for their turn, a new stream and an update go through.
+        with Stream(bystander.url) as newcomer:
+            ok(alice.react(api.message(session), "dislike"))
+            assert bystander.next()["dislikes"] == newcomer.next()["dislikes"] == 1
+        starts = [client.recv(12) for client in clients]
+        assert set(starts) <= {b"HTTP/1.1 200", b"HTTP/1.1 503"}
+        read_until(clients[starts.index(b"HTTP/1.1 200")], message.encode())
+
+
+def test_a_run_of_erasures_is_few_resets(server):
+    api = server.api
+    session = api.session(visibility="public")
+    with Stream.of(api.user("alice"), f"/sessions/{session}") as stream:
+        started = time.monotonic()
+        for number in range(30):
+            ok(api.service.delete(f"/users/unknown-{number}"))
+        with server.connect() as db:
+            newest = "SELECT max(position), bool_and(position IS NOT NULL) FROM chat_events"
+            eventually(lambda: db.execute(newest).fetchone()[1])
+            last = db.execute(newest).fetchone()[0]
+        resets = 0
+        while int(stream.last_id or 0) < last:
+            assert stream.next() == "reset"
+            resets += 1
+        assert resets <= 1 + (time.monotonic() - started) / RESET_SECONDS

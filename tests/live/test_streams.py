@@ -177,4 +177,6 @@ def test_a_stream_beats_and_outlasts_a_database_restart(server, alice, session, 
         server.postgres.stop()
         eventually(lambda: alice.react(message, "like").status_code == 200)
         assert stream.next()["likes"] == 1
-        assert eventually(lambda: ": heartbeat" in stream.text)
+        # It moves the position on past what happens elsewhere.
+        ok(alice.react(server.api.message(), "like"))
+        assert eventually(lambda: f": heartbeat\nid: {int(stream.last_id) + 1}\n" in stream.text)
