@@ -131,7 +131,7 @@ def change_space(world, dice):
 def change_custom_emoji(world, dice):
     space, luck = dice.choice(world.spaces), dice.random()
     if luck < 0.4:
-        return world.user(dice).upload(space, "blob", image())
+        return world.service.upload(space, "blob", image())
     if luck < 0.85:
         return world.service.review(space, "blob", "approved")
     return world.service.delete(f"/spaces/{space}/emoji/blob")

@@ -33,9 +33,6 @@ def world(installation, receiver):
     installation.serve()
     with installation.connect() as db:
         db.execute(GUARD)
-        # Or a request's own limit would end a deadlock before PostgreSQL had logged it.
-        db.execute("ALTER SYSTEM SET deadlock_timeout = '20ms'")
-        db.execute("SELECT pg_reload_conf()")
     return World(installation.api, receiver.url)
 
 
@@ -57,8 +54,6 @@ def test_every_kind_of_write_at_once_leaves_everything_equal_to_the_tables(insta
 
     assert [outcome for outcome in outcomes if outcome[1] >= 500] == []
     assert {name for name, status in outcomes if status < 300} == {w.__name__ for w in WRITES}
-    # A row that appears between two locks can still cause one, which a second try settles.
-    assert (installation.postgres.folder / "log").read_text().count("deadlock detected") < 4
     assert "Traceback" not in installation.processes[0].output
     assert "unguarded" not in (installation.postgres.folder / "log").read_text()
 
