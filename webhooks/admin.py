@@ -11,6 +11,7 @@ from django.views.decorators.http import require_POST
 from chat_engine.api.admin_tools import EngineAdmin, show_secret_once
 from chat_engine.api.fields import validated
 from chat_engine.errors import InvalidFields, Problem
+from chat_engine.outbound.masking import masked, unmasked
 from webhooks import selectors, services
 from webhooks.models import Endpoint
 from webhooks.serializers import EVENT_CHOICES, EndpointBody, ReplayBody
@@ -30,7 +31,9 @@ class EndpointForm(forms.ModelForm):
         try:
             if "name" in self.cleaned_data:
                 services.check_new_name(self.cleaned_data["name"])
-            validated(EndpointBody, self.settings())
+            if url := validated(EndpointBody, self.settings()).get("url"):
+                stored = Endpoint.objects.filter(pk=self.instance.pk).values_list("url", flat=True)
+                unmasked(url, stored.first())
         except InvalidFields as problem:
             for field, message in problem.errors:
                 self.add_error(field, message)
@@ -57,6 +60,15 @@ class EndpointAdmin(EngineAdmin):
     def last_attempt(self, endpoint: Endpoint) -> str | None:
         attempt = selectors.attempts(endpoint).first()
         return (attempt.error or "Delivered") if attempt else None
+
+    def get_object(
+        self, request: HttpRequest, object_id: str, from_field: str | None = None
+    ) -> Endpoint | None:
+        """Only the services save an endpoint, so the pages may have one with its URL masked."""
+        endpoint: Endpoint | None = super().get_object(request, object_id, from_field)
+        if endpoint:
+            endpoint.url = masked(endpoint.url)
+        return endpoint
 
     def get_readonly_fields(self, request: HttpRequest, obj: Endpoint | None = None) -> list[str]:
         return ["name"] if obj else []

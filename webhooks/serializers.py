@@ -46,7 +46,7 @@ class LagAnswer(serializers.Serializer):
 
 class EndpointAnswer(serializers.Serializer):
     name = Text()
-    url = Text()
+    url = HttpUrl(help_text="With `***` for what may be a secret.")
     events = Items(child=Text())
     space_id = Id(allow_null=True)
     retry = Flag()

@@ -12,6 +12,7 @@ from chat_engine.db.writes import bulk_write, write
 from chat_engine.errors import Conflict, InvalidField, InvalidRequest, NotFound
 from chat_engine.events import log
 from chat_engine.events.models import Event
+from chat_engine.outbound.masking import unmasked
 from webhooks.models import Delivery, Endpoint
 from webhooks.signing import new_secret
 
@@ -44,6 +45,9 @@ def put_endpoint(name: str, **changes: Any) -> tuple[Endpoint, bool]:
 @write
 def _change(name: str, changes: dict[str, Any]) -> Endpoint | None:
     named = Endpoint.objects.filter(name=name)
+    if "url" in changes:
+        stored = named.select_for_update(no_key=True).values_list("url", flat=True).first()
+        changes = changes | {"url": unmasked(changes["url"], stored)}
     named.update(**changes)
     return named.first()
 

@@ -2,19 +2,23 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from copy import copy
 from functools import cached_property, wraps
 from typing import Any
 from uuid import UUID
 
 from django.contrib import admin, messages
+from django.contrib.messages.storage.base import Message
 from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator
 from django.db import transaction
 from django.db.models import Q, QuerySet
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect
 from django.template.response import TemplateResponse
-from django.urls import URLPattern, path
+from django.templatetags.static import static
+from django.urls import URLPattern, path, reverse
+from django.utils.cache import add_never_cache_headers
 from django.utils.html import format_html
 
 from chat_engine import budgets
@@ -60,7 +64,9 @@ class EngineAdmin(admin.ModelAdmin):
         def adapted(request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
             try:
                 with budgets.serving("staff"), faults.as_problems():
-                    return view(request, *args, **kwargs)
+                    response = view(request, *args, **kwargs)
+                    secret = vars(request).pop("secret_notice", None)
+                    return self._list_with(request, secret) if secret else response
             except TryLater as problem:
                 # A page of its own, from which Back leads to the form as it was filled in.
                 retry = {"Retry-After": problem.retry_after}
@@ -71,6 +77,23 @@ class EngineAdmin(admin.ModelAdmin):
                 return redirect(here or f"{self.admin_site.name}:index")
 
         return adapted
+
+    def _list_with(self, request: HttpRequest, notice: str) -> HttpResponse:
+        """The page that a redirect would lead to, since a message would travel in a cookie."""
+        name = f"{self.opts.app_label}_{self.opts.model_name}_changelist"
+        may_list = self.has_view_or_change_permission(request)
+        address = reverse(f"{self.admin_site.name}:{name if may_list else 'index'}")
+        notice = format_html(
+            '{}<script src="{}" data-address="{}"></script>',
+            *(notice, static("chat_engine/settle-address.js"), address),
+        )
+        shown = [*messages.get_messages(request), Message(messages.WARNING, notice)]
+        again = copy(request)
+        vars(again).update(method="GET", GET=QueryDict())
+        page = self.changelist_view if may_list else self.admin_site.index
+        response = page(again, {"messages": shown})
+        add_never_cache_headers(response)
+        return response
 
 
 class LargeTableAdmin(EngineAdmin):
@@ -145,5 +168,6 @@ class PageAdmin(EngineAdmin):
 
 
 def show_secret_once(request: HttpRequest, what: str, secret: str) -> None:
+    """For the views of an `EngineAdmin`. It is in the answer to this request, and nowhere else."""
     text = format_html("{} is <code>{}</code>. Copy it now: it is not shown again.", what, secret)
-    messages.warning(request, text)
+    vars(request)["secret_notice"] = text

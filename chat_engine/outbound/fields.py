@@ -5,13 +5,20 @@ import requests
 from rest_framework import serializers
 
 from chat_engine.api.fields import Text
+from chat_engine.outbound.masking import masked
 
 
 class HttpUrl(Text):
-    """Only its form is checked here. Its address is checked on each connection."""
+    """Only its form is checked here. Its address is checked on each connection.
+
+    An answer shows it without its secrets.
+    """
 
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(max_length=2000, **kwargs)
+
+    def to_representation(self, value: str) -> str:
+        return masked(value)
 
     def to_internal_value(self, data: Any) -> str:
         url = super().to_internal_value(data)

@@ -13,6 +13,7 @@ from django.utils import timezone
 from chat_engine.db.writes import write
 from chat_engine.errors import Conflict, InvalidField, NotFound
 from chat_engine.outbound import client
+from chat_engine.outbound.masking import unmasked
 from reactions.signed import intake, vault
 from reactions.signed.models import Peer
 from reactions.signed.selectors import signed_space
@@ -35,6 +36,7 @@ def put_peer(space_id: UUID, name: str, *, url: str, key: str) -> tuple[Peer, bo
         raise InvalidField("key", "Must be a service key or a token of the peer.")
     if space.peers.exclude(name=name).count() >= MAX_PEERS:
         raise Conflict(f"This space has {MAX_PEERS} peers, which is the limit.")
+    url = unmasked(url, space.peers.filter(name=name).values_list("url", flat=True).first())
     settings = {"url": url.rstrip("/"), "sealed_key": vault.encrypt(key.strip().encode())}
     fresh = {"cursor": "", "error": None, "due_at": timezone.now()}
     return space.peers.update_or_create(name=name, defaults=settings | fresh)

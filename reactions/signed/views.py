@@ -54,7 +54,7 @@ class PeerBody(Body):
 
 class PeerAnswer(serializers.Serializer):
     name = Text()
-    url = Text()
+    url = HttpUrl(help_text="With `***` for what may be a secret.")
     pulled_at = Time(allow_null=True)
     error = Text(allow_null=True, help_text="Why the last pull failed, if it did.")
 
