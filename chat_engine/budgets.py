@@ -71,4 +71,4 @@ class Share:
 EXPORTS = Share("exports", seats=2)
 BULK = Share("reports, deletions and other bulk requests", seats=3)
 LOCK_WAITS = Share("requests that wait for another change", seats=3, each=2)
-SLOW_BODIES = Share("slow uploads", seats=2)
+SLOW_BODY_SEATS = 2

@@ -7,7 +7,6 @@ from collections.abc import Callable
 from django.http import HttpRequest, HttpResponseBase
 from django.urls import get_resolver
 
-from chat_engine import budgets
 from chat_engine.api import metrics
 from chat_engine.api.bodies import MB
 from chat_engine.api.problems import problem_response
@@ -63,8 +62,7 @@ def _refusal_of_body(request: HttpRequest) -> HttpResponseBase | None:
     if int(request.META.get("CONTENT_LENGTH") or 0) > MB:
         return problem_response(TooLarge(f"The body is over the limit of {MB} bytes."))
     try:
-        with budgets.serving("pages"):
-            _ = request.body
+        _ = request.body
     except TooSlow as problem:
         return problem_response(problem)
     return None

@@ -20,7 +20,7 @@ from granian.constants import HTTPModes, Interfaces
 from granian.log import LogLevels
 from granian.server import Server
 
-from chat_engine.server.slow_bodies import with_time_limit
+from chat_engine.server import slow_bodies
 
 # Each keeps one database connection. Slow work may take ten of them: see budgets.py.
 WEB_THREADS = 12
@@ -107,7 +107,7 @@ def _load(module: str) -> Any:
         threading.Thread(target=_hang_up_on_stalled_clients, daemon=True).start()
     application = import_module(module).application
     if module == "chat_engine.wsgi":
-        application = with_time_limit(application)
+        slow_bodies.limit()
     # What exists by now lives for ever, and the collector would pause requests to look at it.
     gc.freeze()
     return application

@@ -1,77 +1,92 @@
 """A time limit on reading a request's body, which Granian lacks.
 
-Its read cannot be interrupted, so another thread makes it. That read ends only with the
-connection, and until then the request must not end: Granian would wait for it, holding the GIL.
+Its read cannot be interrupted, and making it in another thread cost a like 15%. So a watcher
+answers in the request's stead and hangs up, which ends the read. That needs Granian's own handle
+on the answer, which WSGI does not pass on.
 """
 
 import logging
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import suppress
+import threading
+import time
+from collections.abc import Callable, Iterator
 from typing import IO, Any
+
+from granian.server import mp
+from granian.wsgi import ResponseIterWrap, _callback_wrapper
 
 from chat_engine import budgets
 from chat_engine.api.bodies import MB
-from chat_engine.errors import TooSlow, Unavailable
+from chat_engine.api.problems import problem_response
+from chat_engine.errors import TooSlow
 
+TICK = 0.1
 # A body that takes longer than this needs a seat.
-PROMPT_SECONDS = 0.25
+PROMPT_SECONDS = 0.3
 SECONDS, SECONDS_PER_MB = 10, 2
-FLUSH_SECONDS = 0.02
+TOO_SLOW = "The body came too slowly. Send it again."
 
-Application = Callable[[dict[str, Any], Any], Iterable[bytes]]
+_reading: dict["TimedInput", float] = {}
+"""The reads under way, oldest first, with the seconds that each may take in a seat."""
+_any_reading = threading.Event()
 
-_readers = ThreadPoolExecutor(max_workers=64, thread_name_prefix="body")
 
-
-def with_time_limit(application: Application) -> Application:
+def limit() -> None:
+    """Call it in a web process, before Granian wraps the application."""
+    vars(mp)["_wsgi_call_wrap"] = _wrap
     logging.getLogger("_granian.utils").addFilter(lambda r: HangUp.__name__ not in r.getMessage())
-
-    def serve(environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
-        body = environ["wsgi.input"] = TimedInput(environ["wsgi.input"])
-
-        def start(status: str, headers: list[tuple[str, str]]) -> None:
-            if body.abandoned:
-                # Only an answer that breaks off makes Granian hang up, so it owes one more byte.
-                headers = [(k, str(int(v) + 1) if k == "Content-Length" else v) for k, v in headers]
-            start_response(status, headers)
-
-        answer = application(environ, start)
-        return _LastWords(answer, body.abandoned) if body.abandoned else answer
-
-    return serve
+    threading.Thread(target=_watch, name="slow bodies", daemon=True).start()
 
 
-class TimedInput:
-    def __init__(self, source: IO[bytes]) -> None:
-        self._source = source
-        self.readline = source.readline
-        self.abandoned: Future[bytes] | None = None
+def _wrap(*arguments: Any) -> Callable[..., Any]:
+    run = _callback_wrapper(*arguments)
 
-    def read(self, size: int) -> bytes:
-        reading = _readers.submit(self._source.read, size)
-        with suppress(TimeoutError):
-            return reading.result(PROMPT_SECONDS)
-        with suppress(TimeoutError, Unavailable), budgets.SLOW_BODIES.seat():
-            return reading.result(SECONDS + SECONDS_PER_MB * size / MB)
-        if reading.done():
-            return reading.result()
-        self.abandoned = reading
-        raise TooSlow("The body came too slowly. Send it again.")
+    def timed(answer: Any, environ: dict[str, Any]) -> Any:
+        environ["wsgi.input"] = TimedInput(environ["wsgi.input"], answer)
+        return run(answer, environ)
+
+    return timed
 
 
 class HangUp(Exception):
     pass
 
 
-class _LastWords:
-    def __init__(self, answer: Iterable[bytes], reading: Future[bytes]) -> None:
-        self._answer, self._reading = answer, reading
+class TimedInput:
+    def __init__(self, source: IO[bytes], answer: Any) -> None:
+        self._source, self._answer = source, answer
+        self.readline = source.readline
+        self.waited = 0.0
 
-    def __iter__(self) -> Iterator[bytes]:
-        yield from self._answer
-        wait([self._reading], FLUSH_SECONDS)
-        raise HangUp
+    def read(self, size: int) -> bytes:
+        _reading[self] = SECONDS + SECONDS_PER_MB * size / MB
+        _any_reading.set()
+        body = self._source.read(size)
+        # Whoever takes the entry out, this thread or the watcher, decides how the request ends.
+        if not _reading.pop(self, 0):
+            raise TooSlow(TOO_SLOW)
+        return body
 
-    def close(self) -> None:
-        wait([self._reading])
+    def refuse(self) -> None:
+        response = problem_response(TooSlow(TOO_SLOW))
+        # Only an answer that breaks off makes Granian hang up, so it owes one more byte.
+        response["Content-Length"] = len(response.content) + 1
+
+        def break_off() -> Iterator[bytes]:
+            yield response.content
+            time.sleep(0.01)
+            raise HangUp
+
+        self._answer.response_iter(408, list(response.items()), ResponseIterWrap(break_off()))
+
+
+def _watch() -> None:
+    """Counts its own ticks, so that a pause of the whole process is held against nobody."""
+    while _any_reading.wait():
+        time.sleep(TICK)
+        _any_reading.clear()
+        for place, (body, seconds) in enumerate(_reading.copy().items()):
+            _any_reading.set()
+            allowed = seconds if place < budgets.SLOW_BODY_SEATS else PROMPT_SECONDS
+            if body.waited >= allowed and _reading.pop(body, 0):
+                body.refuse()
+            body.waited += TICK

@@ -3,7 +3,6 @@
 import json
 import select
 import socket
-import threading
 from contextlib import ExitStack
 from http.client import HTTPResponse
 
@@ -11,8 +10,6 @@ import pytest
 from django.db import transaction
 
 from chat_engine.api import paging
-from chat_engine.errors import TooSlow
-from chat_engine.server import slow_bodies
 from reactions.emoji import selectors
 from tests.support.api import ok
 from tests.support.processes import Installation
@@ -83,15 +80,13 @@ def test_bodies_that_do_not_come_get_408(one_process, path):
     assert "HangUp" not in one_process.processes[0].output
 
 
-def test_a_body_that_is_merely_late_is_read_until_its_time_is_up(monkeypatch):
-    monkeypatch.setattr(slow_bodies, "SECONDS", 1)
-    near, far = socket.socketpair()
-    with near, far, near.makefile("rb") as source:
-        threading.Timer(2 * slow_bodies.PROMPT_SECONDS, far.sendall, [b"late"]).start()
-        assert slow_bodies.TimedInput(source).read(4) == b"late"
-        with pytest.raises(TooSlow):
-            slow_bodies.TimedInput(source).read(4)
-        far.shutdown(socket.SHUT_WR)
+def test_a_body_in_a_seat_may_be_late_but_not_for_ever(one_process):
+    head = "POST /admin/login/ HTTP/1.1\r\nHost: a\r\nContent-Length: 1\r\n\r\n"
+    with ExitStack() as stack:
+        late, never = (send(one_process, stack, head) for _ in range(2))
+        assert select.select([late, never], [], [], 1)[0] == []
+        late.sendall(b"x")
+        assert (answer_to(late).status, answer_to(never).status) == (403, 408)
 
 
 def test_a_page_of_long_messages_ends_at_its_bytes(api, alice, session):
