@@ -8,7 +8,7 @@ run: $(VENV)/.installed ## Start everything with the demo. Options: make run ARG
 	@exec $(BIN)/chat-engine serve --demo $(ARGS)
 
 test: $(VENV)/.installed-dev ## Run the tests. One file: make test ARGS=tests/reactions/test_races.py
-	$(BIN)/pytest $(or $(ARGS),-n 2)
+	$(BIN)/pytest $(or $(ARGS),-n 4)
 
 bench: $(VENV)/.installed-dev ## Needs wrk and redis-server. Some parts: make bench ARGS="writes webhooks"
 	$(BIN)/python -m tests.benchmarks $(ARGS)

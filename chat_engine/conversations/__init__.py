@@ -1,0 +1,1 @@
+"""Spaces, sessions and messages, and who may see what. Imports `db`, `events` and `api`."""

@@ -1,0 +1,1 @@
+"""What `serve --demo` adds. It may import every part, and only `serve` imports it."""

@@ -1,0 +1,1 @@
+"""`serve`, with its processes, embedded database and broker. No part imports it."""

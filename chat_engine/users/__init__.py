@@ -1,0 +1,1 @@
+"""Listing and erasing a user's data. Imports `db`, `events` and `api`; the parts import it."""

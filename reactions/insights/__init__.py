@@ -1,0 +1,1 @@
+"""Stats, exports and the dashboard. Imports the core, and no other part."""

@@ -1,0 +1,1 @@
+"""Counts as Server-Sent Events, read from the log. Imports the core and `emoji`."""

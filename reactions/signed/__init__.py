@@ -1,0 +1,1 @@
+"""Emoji as signed records that installations exchange. Imports the core and `emoji`."""

@@ -1,0 +1,1 @@
+"""The `<chat-reactions>` element and its template tags. Imports `chat_engine` alone."""

@@ -1,0 +1,1 @@
+"""The routes, which only adapt. Imports `api`, the services and the selectors."""

@@ -1,0 +1,1 @@
+"""A space's own emoji: uploads, review and images. Imports `chat_engine` and `emoji`."""

@@ -1,0 +1,1 @@
+"""`{% load chat_reactions %}`. Imports Django alone."""
