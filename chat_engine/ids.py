@@ -1,12 +1,56 @@
-"""What may name a user, a message, a session or a space."""
+"""What may name a user, a message, a session or a space.
+
+A host's id becomes a `Key` at the edge, and everything inside sees a plain UUID. On the way out,
+db/given_ids.py turns keys back.
+"""
 
 import re
+from typing import Any
+from uuid import UUID, uuid5
 
 from chat_engine.encoding import UNSTORABLE
 
 UUID_PATTERN = re.compile(r"[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}")
-USER_ID_RULE = "A user id is text of 1 to 255 characters."
+MAX_LENGTH = 255
+USER_ID_RULE = f"A user id is text of 1 to {MAX_LENGTH} characters."
+ID_RULE = f"Must be a whole number, or text of 1 to {MAX_LENGTH} characters without NUL."
+# Keys are stored, so this must never change.
+NAMESPACE = UUID("c4a7e191-0d5a-4c1e-9b6f-1d5f0e6a7c11")
 
 
 def is_user_id(text: str) -> bool:
-    return 0 < len(text) <= 255 and not UNSTORABLE.search(text)
+    return 0 < len(text) <= MAX_LENGTH and not UNSTORABLE.search(text)
+
+
+def text_of(value: object) -> str:
+    """Any kind of id as text. Raises ValueError for what is none."""
+    text = str(value) if type(value) is int or isinstance(value, UUID) else value
+    if not (isinstance(text, str) and is_user_id(text)):
+        raise ValueError(ID_RULE)
+    return text
+
+
+class Key(UUID):
+    """The UUID that stands for an id, and remembers it. A UUID with dashes stands for itself."""
+
+    given: str | None
+    """None for a UUID."""
+
+    def __init__(self, value: object) -> None:
+        text = shown(value) if isinstance(value, UUID) else text_of(value)
+        is_uuid = UUID_PATTERN.fullmatch(text)
+        super().__init__(text if is_uuid else uuid5(NAMESPACE, text).hex)
+        vars(self)["given"] = None if is_uuid else text
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Key, (shown(self),)
+
+
+def shown(key: UUID) -> str:
+    """The id as it was given, as far as this key remembers."""
+    return getattr(key, "given", None) or str(key)
+
+
+def as_given(key: UUID) -> UUID | str:
+    """For a host's Python code: a UUID stays one."""
+    return getattr(key, "given", None) or UUID(int=key.int)

@@ -13,15 +13,18 @@ from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from chat_engine import ids
+from chat_engine.api import routing
 from chat_engine.clock import rfc3339
+from chat_engine.encoding import MAX_METADATA_BYTES as MAX_METADATA_BYTES
 from chat_engine.encoding import UNSTORABLE as UNSTORABLE
+from chat_engine.encoding import mended
 from chat_engine.errors import InvalidFields
 from chat_engine.ids import USER_ID_RULE as USER_ID_RULE
 from chat_engine.ids import UUID_PATTERN as UUID_PATTERN
 from chat_engine.ids import is_user_id as is_user_id
 
-UUID_RULE = "Must be a UUID, such as 3f2b8c1e-5d4a-4e6f-9a7b-0c1d2e3f4a5b."
-MAX_METADATA_BYTES = 16 * 1024
+MAX_METADATA_DEPTH = 31
 MAX_ERRORS = 20
 
 
@@ -34,6 +37,10 @@ class Body(serializers.Serializer):
         if unknown := [name for name in data if name not in self.fields]:
             raise serializers.ValidationError({name[:100]: ["Unknown field."] for name in unknown})
         return super().to_internal_value(data)
+
+
+class MendedBody(Body):
+    """One that carries a model's output. Its fields mend or refuse what cannot be stored."""
 
 
 class Form(Body):
@@ -60,20 +67,41 @@ class Text(serializers.CharField):
         return data
 
 
+class Prose(Text):
+    def to_internal_value(self, data: Any) -> str:
+        return str(mended(super().to_internal_value(data)))
+
+
 class UserId(Text):
     def __init__(self, **kwargs: Any) -> None:
-        super().__init__(max_length=255, **kwargs)
+        super().__init__(max_length=ids.MAX_LENGTH, **kwargs)
+
+    def to_internal_value(self, data: Any) -> str:
+        return super().to_internal_value(str(data) if type(data) is int else data)
 
 
-class Id(serializers.UUIDField):
-    default_error_messages = {"invalid": UUID_RULE}
+@extend_schema_field({"type": "string", "minLength": 1, "maxLength": ids.MAX_LENGTH})
+class Id(serializers.Field):
+    """Of a message, session or space. It stays a key until the answer is written."""
 
     def to_internal_value(self, data: Any) -> UUID:
-        if isinstance(data, UUID):
-            return data
-        if not (isinstance(data, str) and UUID_PATTERN.fullmatch(data)):
-            self.fail("invalid")
-        return UUID(data)
+        try:
+            return ids.Key(data)
+        except ValueError:
+            raise serializers.ValidationError(ids.ID_RULE) from None
+
+    def to_representation(self, value: UUID) -> UUID:
+        return value
+
+
+class NewId(Id):
+    """One that is being registered, and must therefore work in every path."""
+
+    def to_internal_value(self, data: Any) -> UUID:
+        key = super().to_internal_value(data)
+        if reason := routing.why_no_path_reaches(str(self.field_name), key):
+            raise serializers.ValidationError(reason)
+        return key
 
 
 class Flag(serializers.BooleanField):
@@ -115,13 +143,26 @@ def _as_stored(number: str) -> float:
     return int(Decimal(number)) if "e+" in number else float(number)
 
 
+def _is_deeper(node: Any, levels: int) -> bool:
+    if not isinstance(node, dict | list):
+        return False
+    children = node.values() if isinstance(node, dict) else node
+    return levels == 0 or any(_is_deeper(child, levels - 1) for child in children)
+
+
 @extend_schema_field(OpenApiTypes.OBJECT)
 class Metadata(serializers.Field):
     def to_internal_value(self, data: Any) -> dict[str, Any]:
         if not isinstance(data, dict):
             raise serializers.ValidationError("Must be a JSON object.")
+        if _is_deeper(data, MAX_METADATA_DEPTH):
+            raise serializers.ValidationError(
+                f"Is nested more than {MAX_METADATA_DEPTH} levels deep."
+            )
         try:
-            text = json.dumps(data, ensure_ascii=False, separators=(",", ":"), allow_nan=False)
+            text = json.dumps(
+                mended(data), ensure_ascii=False, separators=(",", ":"), allow_nan=False
+            )
             size = len(text.encode())
         except (TypeError, ValueError) as error:
             raise serializers.ValidationError(f"Must be JSON: {error}.") from None

@@ -18,7 +18,7 @@ from rest_framework import serializers
 from chat_engine.api import problems, routing
 from chat_engine.api.base import ApiView, Operation
 from chat_engine.api.callers import Access
-from chat_engine.api.fields import Body, Form, OneOf, Text, Time
+from chat_engine.api.fields import Body, Form, Id, OneOf, Text, Time, UserId
 from chat_engine.events import payloads
 
 Json = dict[str, Any]
@@ -27,7 +27,11 @@ INTRODUCTION = """\
 Send `Authorization: Bearer …` with a user token (a JWT) or a service key. A service acts as a
 user by adding `X-User-Id`. What a user may not see answers 404, like what does not exist.
 """
-USER_ID = {"type": "string", "minLength": 1, "maxLength": 255}
+NAME = {"type": "string", "minLength": 1, "maxLength": 255}
+USER_HEADERS = {
+    "X-User-Id": "With a service key, the user to act as. Ignored with a user token.",
+    "X-User-Id-Encoded": "The same, percent-encoded: for an id that is not plain ASCII.",
+}
 # Spelled out, so that a host project's own SPECTACULAR_SETTINGS do not reach this file.
 SETTINGS = {
     **{name: value for name, value in SPECTACULAR_DEFAULTS.items() if name.startswith("COMPONENT")},
@@ -60,6 +64,7 @@ class Shapes(AutoSchema):
         self.registry = ComponentRegistry()
         self._view = ApiView(request=None)
         self.method = "POST"
+        self._in_request = False
 
     @property
     def view(self) -> Any:
@@ -69,8 +74,15 @@ class Shapes(AutoSchema):
     def view(self, view: Any) -> None:
         self._view = view
 
-    def ref(self, shape: type[serializers.Serializer]) -> Json:
+    def ref(self, shape: type[serializers.Serializer], *, in_request: bool = False) -> Json:
+        self._in_request = in_request
         return dict(self.resolve_serializer(shape(), "response").ref)
+
+    def _map_serializer_field(self, field: Any, *args: Any, **kwargs: Any) -> Any:
+        schema = super()._map_serializer_field(field, *args, **kwargs)  # type: ignore[no-untyped-call]
+        if self._in_request and isinstance(field, Id | UserId):
+            return schema | {"type": ["string", "integer", *["null"] * field.allow_null]}
+        return schema
 
     def _map_basic_serializer(self, serializer: Any, direction: Any) -> Any:
         schema = super()._map_basic_serializer(serializer, direction)  # type: ignore[no-untyped-call]
@@ -86,7 +98,7 @@ class Shapes(AutoSchema):
 def operations() -> Iterator[tuple[str, str, Any]]:
     """Each route's template, HTTP method and handler."""
     for pattern in import_module("chat_engine.routes").urlpatterns:
-        for method in ("get", "put", "post", "delete"):
+        for method in ("get", "put", "post", "patch", "delete"):
             handler = getattr(pattern.callback.view_class, method, None)
             if hasattr(handler, "operation"):
                 yield pattern.callback.template, method, handler
@@ -137,7 +149,7 @@ def _operation(shapes: Shapes, template: str, method: str, handler: Any) -> Json
         media_type = (
             "multipart/form-data" if issubclass(operation.body, Form) else "application/json"
         )
-        content = {media_type: {"schema": shapes.ref(operation.body)}}
+        content = {media_type: {"schema": shapes.ref(operation.body, in_request=True)}}
         described["requestBody"] = {"required": required, "content": content}
     return described
 
@@ -149,10 +161,7 @@ def _tag(module: str) -> str:
 
 def _parameters(template: str, operation: Operation) -> Iterator[Json]:
     for name in routing.PARAMETER.findall(template):
-        schema = (
-            {"type": "string", "format": "uuid"} if routing.is_uuid_parameter(name) else USER_ID
-        )
-        yield {"name": name, "in": "path", "required": True, "schema": schema}
+        yield {"name": name, "in": "path", "required": True, "schema": NAME}
     if operation.query:
         query: Any = Shapes().resolve_serializer(operation.query(), "response").schema
         for name, schema in query["properties"].items():
@@ -164,13 +173,8 @@ def _parameters(template: str, operation: Operation) -> Iterator[Json]:
                 parameter["allowEmptyValue"] = True
             yield parameter
     if operation.access in (Access.USER, Access.ANY):
-        note = "With a service key, the user to act as. Ignored with a user token."
-        yield {
-            "name": "X-User-Id",
-            "in": "header",
-            "description": note,
-            "schema": {"type": "string"},
-        }
+        for name, note in USER_HEADERS.items():
+            yield {"name": name, "in": "header", "description": note, "schema": {"type": "string"}}
 
 
 def _responses(shapes: Shapes, template: str, operation: Operation) -> Json:

@@ -1,10 +1,11 @@
 from django.http import HttpResponse
 
+from chat_engine.db.given_ids import to_public_json
 from chat_engine.encoding import to_json as to_json
 
 
 def answer(data: object, status: int = 200, content_type: str = "application/json") -> HttpResponse:
-    body = to_json(data).encode(errors="replace")
+    body = to_public_json(data).encode(errors="replace")
     headers = {"Content-Type": content_type, "Content-Length": len(body)}
     return HttpResponse(body, status=status, headers=headers)
 

@@ -1,15 +1,15 @@
 """Routes written as in the docs: `messages/{message_id}/reaction`."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 from uuid import UUID
 
 from django.db import transaction
-from django.urls import URLPattern, re_path
+from django.urls import URLPattern, get_resolver, re_path
 from django.views import View
 
-from chat_engine.api import fields
+from chat_engine import ids
 from chat_engine.errors import InvalidField
 
 PARAMETER = re.compile(r"\{(\w+)\}")
@@ -17,31 +17,64 @@ PARAMETER = re.compile(r"\{(\w+)\}")
 
 def route(template: str, view: type[View], name: str | None = None, **options: str) -> URLPattern:
     """A trailing slash is optional. A user id may itself hold slashes."""
-
-    def group(match: re.Match[str]) -> str:
-        return rf"(?P<{match[1]}>[\s\S]+?)" if match[1] == "user_id" else f"(?P<{match[1]}>[^/]+)"
-
-    pattern = PARAMETER.sub(group, template.replace(".", r"\."))
     # Services own their transactions, whatever the host's ATOMIC_REQUESTS says.
     callback = transaction.non_atomic_requests(view.as_view(**options))
     # Each route checks its caller itself, whatever a host's LoginRequiredMiddleware says.
     vars(callback).update(template=f"/{template}", login_required=False)
-    return re_path(rf"^{pattern}/?\Z", callback, name=name)
+    return re_path(_regex(template, slashes_in="user_id"), callback, name=name)
+
+
+def for_ids_with_slashes(routes: Iterable[URLPattern]) -> list[URLPattern]:
+    """The same routes again, to be tried last. Servers decode %2F, so such an id is known only by
+    what follows it, and the routes that say most about that come first.
+    """
+    views = {vars(each.callback)["template"][1:]: each.callback for each in routes}
+    templates = [template for template in views if any(map(is_uuid_parameter, _names(template)))]
+    templates.sort(key=lambda template: ("{user_id}" not in template, -template.count("/")))
+    return [re_path(_regex(template, slashes_in="_id"), views[template]) for template in templates]
+
+
+def why_no_path_reaches(name: str, key: UUID) -> str | None:
+    """Of an id that would fill the parameter `name`."""
+    text = ids.shown(key)
+    if text in (".", "..") or text.endswith("/"):
+        return "No path could name it, since clients and servers drop `.`, `..` and a final slash."
+    if "/" not in text:
+        return None
+    resolver = get_resolver("chat_engine.routes")
+    for template in (vars(each.callback)["template"] for each in resolver.url_patterns):
+        if name in _names(template):
+            match = resolver.resolve(
+                PARAMETER.sub(lambda p: text if p[1] == name else "x", template)
+            )
+            if match.kwargs.get(name) != text:
+                return f"A path with it would be read as {vars(match.func)['template']}."
+    return None
+
+
+def require_reachable(name: str, key: UUID) -> None:
+    if reason := why_no_path_reaches(name, key):
+        raise InvalidField(name, reason)
 
 
 def is_uuid_parameter(name: str) -> bool:
+    """Whether it is the id of a message, session or space, which becomes a key."""
     return name.endswith("_id") and name != "user_id"
 
 
 def path_arguments(path: Mapping[str, str]) -> dict[str, Any]:
-    return {name: _convert(name, text) for name, text in path.items()}
+    for name, text in path.items():
+        if not ids.is_user_id(text):
+            raise InvalidField(name, "Must be text of 1 to 255 characters, without NUL.")
+    return {name: ids.Key(text) if is_uuid_parameter(name) else text for name, text in path.items()}
 
 
-def _convert(name: str, text: str) -> str | UUID:
-    if is_uuid_parameter(name):
-        if not fields.UUID_PATTERN.fullmatch(text):
-            raise InvalidField(name, fields.UUID_RULE)
-        return UUID(text)
-    if not fields.is_user_id(text):
-        raise InvalidField(name, "Must be text of 1 to 255 characters, without NUL.")
-    return text
+def _names(template: str) -> list[str]:
+    return PARAMETER.findall(template)
+
+
+def _regex(template: str, *, slashes_in: str) -> str:
+    def group(match: re.Match[str]) -> str:
+        return f"(?P<{match[1]}>" + (r"[\s\S]+?)" if match[1].endswith(slashes_in) else "[^/]+)")
+
+    return "^" + PARAMETER.sub(group, template.replace(".", r"\.")) + r"/?\Z"

@@ -12,7 +12,7 @@ from django.dispatch import receiver
 from chat_engine import conf
 from chat_engine.api.jwks import KeySet
 from chat_engine.errors import AuthRequired, InvalidField
-from chat_engine.ids import USER_ID_RULE, is_user_id
+from chat_engine.ids import USER_ID_RULE, is_user_id, text_of
 
 MAX_LENGTH = 8192
 PROVIDER_ALGORITHMS = ("RS256", "ES256")
@@ -23,13 +23,15 @@ MAX_REMEMBERED = 10_000
 _verified: dict[str, tuple[str, float]] = {}
 
 
-def issue_token(user_id: str, *, seconds: int = 3600) -> str:
+def issue_token(user_id: str | int, *, seconds: int = 3600) -> str:
     """A token with which a browser acts as this user."""
     if not conf.JWT_SECRET.value:
         raise ImproperlyConfigured(f"Set {conf.JWT_SECRET.name} to issue tokens.")
-    if not is_user_id(user_id):
-        raise InvalidField("user_id", USER_ID_RULE)
-    claims = {"sub": user_id, "exp": int(time.time()) + seconds}
+    try:
+        subject = text_of(user_id)
+    except ValueError:
+        raise InvalidField("user_id", USER_ID_RULE) from None
+    claims = {"sub": subject, "exp": int(time.time()) + seconds}
     return jwt.encode(claims, conf.JWT_SECRET.value, algorithm="HS256")
 
 

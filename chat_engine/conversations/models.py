@@ -2,15 +2,18 @@ from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models.functions import Now
 
+from chat_engine.conversations.content import MAIN_BLOCK as MAIN_BLOCK
+from chat_engine.conversations.content import blocks_of
+from chat_engine.db.given_ids import GivenId
 from chat_engine.db.schema import BY_DATABASE, CascadeFrom
-
-MAIN_BLOCK = "main"
+from chat_engine.ids import shown
 
 
 class Space(models.Model):
     """A community."""
 
     space_id = models.UUIDField(primary_key=True)
+    given_id = GivenId("space_id")
     name = models.CharField(max_length=255, default="", db_default="", blank=True)
     quick_emoji = ArrayField(models.TextField(), default=list, blank=True)
     signed = models.BooleanField(default=False, db_default=False)
@@ -20,7 +23,7 @@ class Space(models.Model):
         db_table = "chat_spaces"
 
     def __str__(self) -> str:
-        return self.name or str(self.space_id)
+        return self.name or shown(self.space_id)
 
 
 class SpaceMember(models.Model):
@@ -52,9 +55,11 @@ class Session(models.Model):
         PUBLIC = "public"
 
     session_id = models.UUIDField(primary_key=True)
+    given_id = GivenId("session_id")
     space = models.ForeignKey(Space, null=True, on_delete=models.PROTECT, related_name="sessions")
     title = models.CharField(max_length=500, default="", db_default="")
     metadata = models.JSONField(default=dict, db_default={})
+    private_metadata = models.JSONField(default=dict, db_default={})
     visibility = models.CharField(
         max_length=20, choices=Visibility, default=Visibility.PRIVATE, db_default="private"
     )
@@ -66,7 +71,7 @@ class Session(models.Model):
         indexes = [models.Index(fields=["created_at"], name="chat_sessions_created")]
 
     def __str__(self) -> str:
-        return self.title or str(self.session_id)
+        return self.title or shown(self.session_id)
 
 
 class SessionMember(models.Model):
@@ -86,14 +91,16 @@ class SessionMember(models.Model):
 
 
 class Message(models.Model):
-    """A message, post or comment. Its content never changes, so offsets into it stay valid."""
+    """A message, post or comment."""
 
     class Role(models.TextChoices):
         USER = "user"
         ASSISTANT = "assistant"
         SYSTEM = "system"
+        TOOL = "tool"
 
     message_id = models.UUIDField(primary_key=True)
+    given_id = GivenId("message_id")
     session = models.ForeignKey(Session, related_name="messages", **BY_DATABASE)
     role = models.CharField(max_length=20, choices=Role)
     content = models.JSONField(default=str, help_text="Text, or a list of blocks.")
@@ -102,9 +109,15 @@ class Message(models.Model):
     author_rewritten = models.BooleanField(null=True, db_default=False, editable=False)
     # No foreign key: a reply may arrive before its parent, and outlives it.
     parent_message_id = models.UUIDField(null=True)
+    parent_given_id = GivenId("parent_message_id")
     metadata = models.JSONField(default=dict, db_default={})
+    private_metadata = models.JSONField(default=dict, db_default={})
     hidden = models.BooleanField(default=False, db_default=False)
     created_at = models.DateTimeField(db_default=Now())
+    # When its text last changed other than by growing.
+    edited_at = models.DateTimeField(null=True)
+    # A digest of how it was registered, by which a repeat is known after it has changed.
+    registration = models.UUIDField(null=True, editable=False)
 
     class Meta:
         db_table = "messages"
@@ -123,14 +136,12 @@ class Message(models.Model):
         ]
 
     def __str__(self) -> str:
-        return str(self.message_id)
+        return shown(self.message_id)
 
     @property
     def blocks(self) -> dict[str, str]:
         """Each block's text by its id."""
-        if isinstance(self.content, str):
-            return {MAIN_BLOCK: self.content}
-        return {block["id"]: block["text"] for block in self.content}
+        return blocks_of(self.content)
 
     @property
     def text(self) -> str:

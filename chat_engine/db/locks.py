@@ -1,6 +1,6 @@
 """The order of locks. A write takes those that it needs in this order, so none waits in a circle.
 
-1. Users: `user`
+1. Users, by id: `user`
 2. A space's row: `share_space`, or FOR NO KEY UPDATE to change it
 3. Sessions' rows, then messages' rows, each by id: `hold`. Whatever hangs on a message or session
    is written only while it is held, so its deletion waits at the top and not half way down.

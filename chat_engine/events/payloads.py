@@ -41,11 +41,12 @@ FIELDS: dict[str, dict[str, Any]] = {
     "emoji.added": _emoji_reaction(),
     "emoji.removed": _emoji_reaction(),
     "custom_emoji.changed": {
-        "id": Id(),
+        "id": serializers.UUIDField(),
         "space_id": Id(),
         "shortcode": Text(),
         "status": OneOf(["pending", "approved", "rejected", "revoked", "deleted"]),
     },
+    "message.edited": {"session_id": Id(), "message_id": Id()},
     "message.deleted": {"session_id": Id(), "message_id": Id()},
     "session.deleted": {"session_id": Id()},
     "user.erased": {"user_id": UserId()},

@@ -3,7 +3,7 @@ from rest_framework import serializers
 
 from chat_engine.api.base import ApiView, Call, operation
 from chat_engine.api.callers import Access
-from chat_engine.api.fields import Id, Items, Metadata, OneOf, Text
+from chat_engine.api.fields import Items, Metadata, OneOf, Text
 from chat_engine.api.paging import PAGE_BYTES, PageQuery, cursor_key, encode_cursor, size_of
 from chat_engine.api.responses import answer
 from chat_engine.events import log, payloads
@@ -14,7 +14,7 @@ class EventsQuery(PageQuery):
 
 
 class LoggedEvent(serializers.Serializer):
-    id = Id(help_text="Equals the `webhook-id` of its delivery.")
+    id = serializers.UUIDField(help_text="Equals the `webhook-id` of its delivery.")
     payload = Metadata()
 
 

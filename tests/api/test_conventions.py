@@ -69,7 +69,7 @@ def test_unknown_routes_methods_and_ids_are_problems_too(alice, message):
     wrong_method = alice.get(f"/messages/{message}/reaction")
     refused(wrong_method, 405, "METHOD_NOT_ALLOWED")
     assert wrong_method.headers["Allow"] == "POST, OPTIONS"
-    assert bad_fields(alice.get("/messages/42")) == ["message_id"]
+    assert bad_fields(alice.get(f"/messages/{'x' * 256}")) == ["message_id"]
     refused(alice.get("/reactions?" + "a=1&" * 2000), 400)
 
 

@@ -65,6 +65,6 @@ def test_deleting_a_session_is_one_event(api, alice, session, message, sql):
 
 
 def test_values_of_the_wrong_kind_are_not_converted(api):
-    body = {"members": ["a", 1], "title": 5, "metadata": [], "anonymous": "yes", "space_id": 3}
+    body = {"members": ["a", 1.5], "title": 5, "metadata": [], "anonymous": "yes", "space_id": True}
     fields = bad_fields(api.service.put(f"/sessions/{new_id()}", body))
     assert set(fields) == {"members[1]", "title", "metadata", "anonymous", "space_id"}

@@ -113,7 +113,7 @@ def test_figures_stay_exact_while_the_tallies_are_far_behind(api, monkeypatch):
         ("group_by=metadata.", "group_by"),
         ("since=01/02/2026", "since"),
         ("since=2026-02-01&until=2026-01-01", "until"),
-        ("space_id=main", "space_id"),
+        (f"space_id={'x' * 256}", "space_id"),
     ],
 )
 def test_a_bad_query_is_named(api, query, field):

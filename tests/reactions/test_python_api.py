@@ -59,7 +59,7 @@ def test_a_refusal_leaves_the_transaction_usable(session, message):
                 errors.MessageNotFound,
             ),
             (
-                lambda: reactions.react("42", user_id="alice", reaction_type="like"),
+                lambda: reactions.react("", user_id="alice", reaction_type="like"),
                 errors.InvalidRequest,
             ),
             (lambda: reactions.register_session(session, members="alice"), errors.InvalidRequest),

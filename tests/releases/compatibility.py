@@ -18,7 +18,9 @@ def breaks(old, new):
         """What a program sends may widen. What it reads may gain fields and values."""
         was, now = resolve(old, was), resolve(new, now)
         narrow, wide = (was, now) if sent else (now, was)
-        if not types(narrow) <= types(wide) or was.get("format") != now.get("format"):
+        # An id was a UUID, and still is one for a program that gives only those.
+        formats = {was.get("format"), now.get("format", "uuid" if "format" in was else None)}
+        if not types(narrow) <= types(wide) or len(formats) > 1:
             yield f"{where}: another type"
         if not set(wide.get("required", ())) <= set(narrow.get("required", ())):
             yield f"{where}: other required fields"

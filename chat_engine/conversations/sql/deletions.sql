@@ -6,7 +6,10 @@ BEGIN
     -- The join leaves out messages that go with their session, whose one event covers them.
     PERFORM chat_append_event(
         'message.deleted', clock_timestamp(), s.space_id,
-        jsonb_build_object('session_id', s.session_id, 'message_id', gone.message_id)
+        jsonb_build_object(
+            'session_id', s.session_id, 'message_id', gone.message_id,
+            'given', jsonb_build_object('message_id', gone.given_id)
+        )
     )
     FROM gone JOIN chat_sessions s USING (session_id);
     RETURN NULL;
@@ -21,7 +24,7 @@ LANGUAGE plpgsql AS $$
 BEGIN
     PERFORM chat_append_event(
         'session.deleted', clock_timestamp(), space_id,
-        jsonb_build_object('session_id', session_id)
+        jsonb_build_object('session_id', session_id, 'given', jsonb_build_object('session_id', given_id))
     )
     FROM gone;
     RETURN NULL;
