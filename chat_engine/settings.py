@@ -96,7 +96,13 @@ STORAGES = {
 
 CORS_ALLOWED_ORIGINS = environment.cors_origins()
 CORS_ALLOW_ALL_ORIGINS = os.environ.get("CHAT_ENGINE_CORS_ORIGINS") == "*"
-CORS_ALLOW_HEADERS = [*default_headers, "x-request-id", "x-user-id", "last-event-id"]
+CORS_ALLOW_HEADERS = [
+    *default_headers,
+    "x-request-id",
+    "x-user-id",
+    "x-user-id-encoded",
+    "last-event-id",
+]
 CORS_EXPOSE_HEADERS = ["retry-after", "x-request-id"]
 CORS_URLS_REGEX = r"^(?!/admin/|/demo)"
 

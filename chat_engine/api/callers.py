@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 from enum import Enum
+from typing import Any
+from urllib.parse import unquote
 
 from django.http import HttpRequest
 
@@ -43,7 +45,7 @@ def _identify(request: HttpRequest) -> Caller:
     scheme, _, credential = request.META.get("HTTP_AUTHORIZATION", "").partition(" ")
     credential = credential.strip() if scheme.lower() == "bearer" else ""
     if credential.startswith(keys.PREFIX):
-        return _service(credential, request.META.get("HTTP_X_USER_ID"))
+        return _service(credential, request.META)
     try:
         if not credential:
             raise AuthRequired("Send `Authorization: Bearer` with a user token or a service key.")
@@ -54,15 +56,33 @@ def _identify(request: HttpRequest) -> Caller:
         raise
 
 
-def _service(secret: str, acting_for: str | None) -> Caller:
-    if acting_for is None:
+def _service(secret: str, headers: dict[str, Any]) -> Caller:
+    plain, encoded = headers.get("HTTP_X_USER_ID"), headers.get("HTTP_X_USER_ID_ENCODED")
+    if plain is None and encoded is None:
         key = keys.find(secret)
         return Caller(None, key.read_only, key.pk)
     key = keys.find_recent(secret)
-    try:
-        user_id = acting_for.encode("latin-1").decode()
-    except UnicodeError:
-        raise InvalidField("X-User-Id", "Send the id as UTF-8.") from None
-    if not is_user_id(user_id):
-        raise InvalidField("X-User-Id", USER_ID_RULE)
+    if encoded is None:
+        return Caller(_user_in("X-User-Id", str(plain)), key.read_only, key.pk)
+    user_id = _user_in("X-User-Id-Encoded", unquote(encoded, "latin-1"))
+    if plain and _user_in("X-User-Id", plain) != user_id:
+        raise InvalidField("X-User-Id", "It names another user than X-User-Id-Encoded.")
     return Caller(user_id, key.read_only, key.pk)
+
+
+def _user_in(header: str, value: str) -> str:
+    if not value:
+        raise InvalidField(
+            header,
+            "It is empty, or holds more than ASCII, which this server cannot pass on. "
+            "Percent-encode the id in X-User-Id-Encoded.",
+        )
+    try:
+        user_id = value.encode("latin-1").decode()
+    except UnicodeError:
+        raise InvalidField(
+            header, "It is not UTF-8. Percent-encode the id's UTF-8 in X-User-Id-Encoded."
+        ) from None
+    if not is_user_id(user_id):
+        raise InvalidField(header, USER_ID_RULE)
+    return user_id

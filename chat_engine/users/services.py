@@ -7,15 +7,19 @@ from uuid import UUID
 from chat_engine.cursors import decode_cursor, encode_cursor
 from chat_engine.db import locks
 from chat_engine.db.writes import bulk_write
+from chat_engine.errors import InvalidField
 from chat_engine.events import log
+from chat_engine.events.models import Event
 from chat_engine.parts import Point
 
 Spot = tuple[UUID | None, UUID | None]
-"""A session, a message, or both."""
+"""A session, a message, both, or neither."""
 
 locating = Point[[str], Iterable[Spot]]("personal_data")
 """Says where the part keeps something of the user."""
 erasing = Point[[str], None]("personal_data")
+merging = Point[[str, str], None]("personal_data")
+"""Gets the user whose things move, and the user who gets them."""
 listing = Point[[str, dict[str, Any]], dict[str, Any]]("personal_data")
 """Gets the user and a page's query, and returns that page of their reactions."""
 
@@ -29,6 +33,16 @@ def erase_user(user_id: str) -> None:
     log.append("user.erased", {"user_id": user_id})
 
 
+@bulk_write
+def merge_users(*, from_user_id: str, into_user_id: str) -> None:
+    if from_user_id == into_user_id:
+        raise InvalidField("into_user_id", "Must be another user than `from_user_id`.")
+    for user_id in sorted([from_user_id, into_user_id]):
+        locks.user(user_id)
+    hold_spots(from_user_id)
+    merging.each(from_user_id, into_user_id)
+
+
 def hold_spots(*user_ids: str) -> None:
     """Holds each session and message where these users have something, under their own locks."""
     spots = {spot for each in user_ids for part in locating.each(each) for spot in part}
@@ -36,6 +50,12 @@ def hold_spots(*user_ids: str) -> None:
         sessions={session for session, _ in spots if session},
         messages={message for _, message in spots if message},
     )
+
+
+def is_known(user_id: str) -> bool:
+    """Also for a while after their erasure, so that repeating it means the same user."""
+    has_events = Event.objects.filter(user_id=user_id).exists()
+    return has_events or any(spot for part in locating.each(user_id) for spot in part)
 
 
 def list_reactions(user_id: str, *, limit: int, cursor: str | None = None) -> dict[str, Any]:

@@ -4,4 +4,5 @@ from chat_engine.users import views
 urlpatterns = [
     route("users/{user_id}/reactions", views.UserReactionsView),
     route("users/{user_id}", views.UserView),
+    route("user-merges", views.MergesView),
 ]

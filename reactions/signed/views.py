@@ -12,6 +12,7 @@ from chat_engine.api.paging import PageQuery, cursor_key, cut_page, encode_curso
 from chat_engine.api.responses import answer, no_content, stored
 from chat_engine.errors import NotFound
 from chat_engine.outbound.fields import HttpUrl
+from chat_engine.users.views import UserPathView
 from reactions.signed import intake, keys, peers, selectors
 
 MAX_RECORDS = 500
@@ -92,7 +93,7 @@ class RecordView(ApiView):
         raise NotFound("No such record.")
 
 
-class KeyView(ApiView):
+class KeyView(UserPathView):
     @operation(Access.SERVICE, {200: KeyAnswer, 201: KeyAnswer, 409: None})
     def put(self, call: Call, user_id: str, did: str) -> HttpResponse:
         """Link a public key, as a did:key, to a user"""
