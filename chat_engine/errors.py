@@ -1,6 +1,7 @@
 """Refusals that services raise. The API, the admin and the commands each word them their way."""
 
 import math
+from typing import Self
 
 
 class Problem(Exception):
@@ -10,6 +11,12 @@ class Problem(Exception):
     def __init__(self, detail: str) -> None:
         super().__init__(detail)
         self.detail = detail
+
+    def about(self, item: str) -> Self:
+        """Says which item of a batch it concerns."""
+        self.detail = f"{item}: {self.detail}"
+        self.args = (self.detail,)
+        return self
 
 
 class InvalidRequest(Problem):

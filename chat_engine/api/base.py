@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import wraps
+from functools import partial, wraps
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
@@ -14,7 +14,7 @@ from rest_framework.views import APIView
 from chat_engine import budgets
 from chat_engine.api import bodies
 from chat_engine.api.callers import Access, Caller
-from chat_engine.api.fields import Form, validated
+from chat_engine.api.fields import Form, MendedBody, validated
 from chat_engine.api.problems import as_problem, problem_response
 from chat_engine.api.routing import path_arguments
 
@@ -64,7 +64,11 @@ def operation(
 ) -> Callable[[Handler], Handler]:
     """Checks the caller and the input before the method runs. The OpenAPI file is made of these."""
 
-    read = bodies.read_form if body and issubclass(body, Form) else bodies.read_json
+    read: Callable[[HttpRequest, int], Any] = bodies.read_json
+    if body and issubclass(body, Form):
+        read = bodies.read_form
+    elif body and issubclass(body, MendedBody):
+        read = partial(bodies.read_json, checked=False)
 
     def decorate(method: Handler) -> Handler:
         @wraps(method)

@@ -36,8 +36,8 @@ def read_bytes(request: HttpRequest, limit: int) -> bytes:
     return body
 
 
-def read_json(request: HttpRequest, limit: int) -> Any:
-    """An empty body reads as `{}`."""
+def read_json(request: HttpRequest, limit: int, *, checked: bool = True) -> Any:
+    """An empty body reads as `{}`. Without `checked`, it may hold what cannot be stored."""
     body = read_bytes(request, limit)
     if not body:
         return {}
@@ -46,14 +46,15 @@ def read_json(request: HttpRequest, limit: int) -> Any:
         raise InvalidRequest("Send the body as JSON, with `Content-Type: application/json`.")
     text = _decode(body, (request.content_params or {}).get("charset"))
     try:
-        document = _decoder.decode(text)
+        document = _decoder.decode(text) if checked else json.loads(text)
     except RecursionError:
         raise InvalidRequest(TOO_DEEP) from None
     except json.JSONDecodeError as error:
         raise InvalidRequest(f"The body is not valid JSON: {error}.") from None
     except ValueError:
         raise InvalidRequest("The body holds a number that is too long.") from None
-    _check(document, depth=1)
+    if checked:
+        _check(document, depth=1)
     return document
 
 

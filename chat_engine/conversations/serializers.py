@@ -1,16 +1,33 @@
 from typing import Any
 
-from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from chat_engine.api.fields import Body, Flag, Id, Items, Metadata, OneOf, Text, Time, UserId
+from chat_engine.api.fields import (
+    Body,
+    Flag,
+    Id,
+    Items,
+    MendedBody,
+    Metadata,
+    NewId,
+    OneOf,
+    Prose,
+    Text,
+    Time,
+    UserId,
+    rendered,
+)
+from chat_engine.conversations.content_field import MAX_BLOCK_ID as MAX_BLOCK_ID
+from chat_engine.conversations.content_field import MAX_BLOCKS as MAX_BLOCKS
+from chat_engine.conversations.content_field import MAX_TEXT as MAX_TEXT
+from chat_engine.conversations.content_field import Block as Block
+from chat_engine.conversations.content_field import Content as Content
+from chat_engine.conversations.content_field import GivenContent
 from chat_engine.conversations.models import Message, Session, SpaceMember
 
 MAX_MEMBERS = 10_000
 MAX_BULK = 1000
-MAX_BLOCKS = 1000
-MAX_TEXT = 200_000
-MAX_BLOCK_ID = 100
+PRIVATE = "No user ever sees it."
 
 
 class SpaceBody(Body):
@@ -38,21 +55,28 @@ class SpaceMemberAnswer(serializers.Serializer):
     role = OneOf(SpaceMember.Role.values)
 
 
-class SessionBody(Body):
+class SessionBody(MendedBody):
     members = Items(
         child=UserId(), required=False, max_length=MAX_MEMBERS, help_text="Replaces the members."
     )
-    title = Text(required=False, allow_blank=True, max_length=500)
+    title = Prose(required=False, allow_blank=True, max_length=500)
     metadata = Metadata(required=False)
+    private_metadata = Metadata(required=False, help_text=PRIVATE)
+    created_at = Time(required=False)
     space_id = Id(required=False, allow_null=True)
     visibility = OneOf(Session.Visibility.values, required=False)
     anonymous = Flag(required=False)
+
+
+class BulkSession(SessionBody):
+    session_id = NewId()
 
 
 class SessionAnswer(serializers.Serializer):
     session_id = Id()
     title = Text(allow_blank=True)
     metadata = Metadata()
+    private_metadata = Metadata(required=False, source="unveiled", help_text="For services only.")
     space_id = Id(allow_null=True)
     visibility = OneOf(Session.Visibility.values)
     anonymous = Flag()
@@ -67,66 +91,32 @@ class SessionMemberAnswer(serializers.Serializer):
     user_id = UserId()
 
 
-class Block(Body):
-    id = Text(max_length=MAX_BLOCK_ID)
-    text = Text(allow_blank=True)
-
-
-@extend_schema_field(
-    {
-        "oneOf": [
-            {"type": "string", "maxLength": MAX_TEXT},
-            {
-                "type": "array",
-                "maxItems": MAX_BLOCKS,
-                "items": {
-                    "type": "object",
-                    "properties": {
-                        "id": {"type": "string", "minLength": 1, "maxLength": MAX_BLOCK_ID},
-                        "text": {"type": "string"},
-                    },
-                    "required": ["id", "text"],
-                    "additionalProperties": False,
-                },
-            },
-        ]
-    }
-)
-class Content(serializers.Field):
-    blocks = Items(child=Block(), max_length=MAX_BLOCKS)
-
-    def to_internal_value(self, data: Any) -> Any:
-        if isinstance(data, str):
-            length = len(data)
-        elif isinstance(data, list):
-            data = self.blocks.run_validation(data)
-            if len({block["id"] for block in data}) < len(data):
-                raise serializers.ValidationError("Two blocks have the same id.")
-            length = sum(len(block["text"]) for block in data)
-        else:
-            raise serializers.ValidationError("Must be text, or a list of {id, text} blocks.")
-        if length > MAX_TEXT:
-            raise serializers.ValidationError(f"Has {length} characters; the limit is {MAX_TEXT}.")
-        return data
-
-    def to_representation(self, value: Any) -> Any:
-        return value
-
-
-class MessageBody(Body):
+class MessageBody(MendedBody):
     session_id = Id()
     role = OneOf(Message.Role.values)
-    content = Content(required=False, help_text="Plain text is one block with the id `main`.")
+    content = GivenContent(required=False, help_text="Plain text is one block with the id `main`.")
     author_id = UserId(required=False, allow_null=True)
     parent_message_id = Id(required=False, allow_null=True)
     metadata = Metadata(required=False)
+    private_metadata = Metadata(required=False, help_text=PRIVATE)
+    hidden = Flag(required=False)
+    created_at = Time(required=False, help_text="Now, if it is left out.")
+
+
+class EditBody(MendedBody):
+    content = GivenContent(required=False, help_text="The whole of it, not what was added.")
+    metadata = Metadata(required=False, help_text="Merged by key. Null removes one.")
+    private_metadata = Metadata(required=False, help_text="The same.")
 
 
 class BulkMessage(MessageBody):
-    message_id = Id()
+    message_id = NewId()
 
 
-class BulkBody(Body):
+class BulkBody(MendedBody):
+    sessions = Items(
+        child=BulkSession(), required=False, max_length=MAX_BULK, help_text="Put first."
+    )
     messages = Items(child=BulkMessage(), max_length=MAX_BULK)
 
 
@@ -138,8 +128,10 @@ class MessageAnswer(serializers.Serializer):
     author_id = UserId(allow_null=True)
     parent_message_id = Id(allow_null=True)
     metadata = Metadata()
+    private_metadata = Metadata(required=False, source="unveiled", help_text="For services only.")
     hidden = Flag()
     created_at = Time()
+    edited_at = Time(allow_null=True, help_text="When its text last changed other than by growing.")
 
 
 class BulkOutcome(serializers.Serializer):
@@ -147,10 +139,25 @@ class BulkOutcome(serializers.Serializer):
     created = Flag()
 
 
+class SessionOutcome(serializers.Serializer):
+    session_id = Id()
+    created = Flag()
+
+
 class BulkAnswer(serializers.Serializer):
     results = BulkOutcome(many=True)
+    sessions = SessionOutcome(many=True, required=False, help_text="If any were given.")
 
 
 class HiddenAnswer(serializers.Serializer):
     message_id = Id()
     hidden = Flag()
+
+
+def described(
+    shape: type[serializers.Serializer], row: Message | Session, viewer: str | None
+) -> dict[str, Any]:
+    """The one way by which private metadata gets into an answer."""
+    return rendered(
+        shape, vars(row) | ({"unveiled": row.private_metadata} if viewer is None else {})
+    )

@@ -33,6 +33,9 @@ class Caller:
     def post(self, path, body=None, **options):
         return self.request("POST", path, body, **options)
 
+    def patch(self, path, body=None, **options):
+        return self.request("PATCH", path, body, **options)
+
     def delete(self, path, **options):
         return self.request("DELETE", path, **options)
 
@@ -75,6 +78,12 @@ class Caller:
 
     def review(self, space, shortcode, status, **more):
         return self.post(f"/spaces/{space}/emoji/{shortcode}/review", {"status": status, **more})
+
+    def edit(self, message, **body):
+        return self.patch(f"/messages/{message}", body)
+
+    def merge(self, guest, account):
+        return self.post("/user-merges", {"from_user_id": guest, "into_user_id": account})
 
     def counts(self, message):
         summary = self.read(f"/messages/{message}/reactions")

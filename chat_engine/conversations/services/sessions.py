@@ -7,6 +7,7 @@ from chat_engine.conversations.selectors import get_session
 from chat_engine.db import locks
 from chat_engine.db.writes import bulk_write, write
 from chat_engine.errors import SessionNotFound, SpaceNotFound
+from chat_engine.ids import shown
 from chat_engine.parts import Point
 
 before_change = Point[[Session, dict[str, Any]], None]("hooks")
@@ -20,7 +21,7 @@ def put_session(
     """Creates or changes a session, and says whether it created it. What is left out stays."""
     space_id = changes.get("space_id")
     if space_id and not locks.share_space(space_id):
-        raise SpaceNotFound(f"No such space: create it first with PUT /spaces/{space_id}.")
+        raise SpaceNotFound(f"No such space: create it first with PUT /spaces/{shown(space_id)}.")
     session, created = Session.objects.select_for_update().get_or_create(pk=session_id)
     before_change.each(session, changes)
     for name, value in changes.items():

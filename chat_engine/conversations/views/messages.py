@@ -5,17 +5,19 @@ from django.http import HttpResponse
 from chat_engine.api.base import ApiView, Call, operation
 from chat_engine.api.bodies import MB
 from chat_engine.api.callers import Access
-from chat_engine.api.fields import rendered
 from chat_engine.api.responses import answer, no_content, stored
+from chat_engine.api.routing import require_reachable
 from chat_engine.conversations import selectors
 from chat_engine.conversations.serializers import (
     BulkAnswer,
     BulkBody,
+    EditBody,
     HiddenAnswer,
     MessageAnswer,
     MessageBody,
+    described,
 )
-from chat_engine.conversations.services import messages
+from chat_engine.conversations.services import edits, messages, turns
 
 
 class MessageView(ApiView):
@@ -23,7 +25,7 @@ class MessageView(ApiView):
     def get(self, call: Call, message_id: UUID) -> HttpResponse:
         """Read a message"""
         message = selectors.get_message(message_id, viewer=call.viewer)
-        return answer(rendered(MessageAnswer, message))
+        return answer(described(MessageAnswer, message, call.viewer))
 
     @operation(
         Access.SERVICE,
@@ -34,10 +36,20 @@ class MessageView(ApiView):
     def put(self, call: Call, message_id: UUID) -> HttpResponse:
         """Register a message
 
-        Messages are immutable: the same body again is 200, another is 409.
+        The same body again is 200, and another is 409. To change a message, use PATCH.
         """
+        require_reachable("message_id", message_id)
         [(message, created)] = messages.put_messages([{**call.body, "message_id": message_id}])
-        return stored(rendered(MessageAnswer, message), created=created)
+        return stored(described(MessageAnswer, message, call.viewer), created=created)
+
+    @operation(Access.SERVICE, {200: MessageAnswer, 409: None}, body=EditBody, max_bytes=MB)
+    def patch(self, call: Call, message_id: UUID) -> HttpResponse:
+        """Change a message's content or metadata
+
+        Text that only grows, as while it streams, leaves every reaction as it is.
+        """
+        message = edits.edit_message(message_id, **call.body)
+        return answer(described(MessageAnswer, message, call.viewer))
 
     @operation(Access.SERVICE, {204: None})
     def delete(self, call: Call, message_id: UUID) -> HttpResponse:
@@ -57,10 +69,12 @@ class BulkMessagesView(ApiView):
         max_bytes=10 * MB,
     )
     def post(self, call: Call) -> HttpResponse:
-        """Register up to 1,000 messages, all or nothing"""
-        outcomes = messages.put_messages(call.body["messages"])
-        results = [{"message_id": message.pk, "created": new} for message, new in outcomes]
-        return stored({"results": results}, created=any(new for _, new in outcomes))
+        """Register up to 1,000 messages with their sessions, all or nothing"""
+        put, outcomes = turns.put_turn(**call.body)
+        found = {"results": [{"message_id": row.pk, "created": new} for row, new in outcomes]}
+        if "sessions" in call.body:
+            found["sessions"] = [{"session_id": row.pk, "created": new} for row, new in put]
+        return stored(found, created=any(new for _, new in [*put, *outcomes]))
 
 
 class HiddenView(ApiView):

@@ -1,4 +1,5 @@
 from datetime import datetime
+from functools import partial
 from typing import Any
 from uuid import UUID
 
@@ -7,9 +8,9 @@ from django.http import HttpResponse
 from chat_engine.api.base import ApiView, Call, operation
 from chat_engine.api.bodies import MB
 from chat_engine.api.callers import Access
-from chat_engine.api.fields import rendered
 from chat_engine.api.paging import KeyPart, PageQuery, page_of, paginate
 from chat_engine.api.responses import answer, no_content, stored
+from chat_engine.api.routing import require_reachable
 from chat_engine.conversations import selectors
 from chat_engine.conversations.models import Session
 from chat_engine.conversations.serializers import (
@@ -18,16 +19,17 @@ from chat_engine.conversations.serializers import (
     SessionAnswer,
     SessionBody,
     SessionMemberAnswer,
+    described,
 )
 from chat_engine.conversations.services import sessions
 
 
 def _describe(session: Session, viewer: str | None) -> dict[str, Any]:
-    described = rendered(SessionAnswer, session)
+    found = described(SessionAnswer, session, viewer)
     if viewer is None:
         members = session.members.order_by("id").values_list("user_id", flat=True)
-        described["members"] = list(members[:MAX_MEMBERS])
-    return described
+        found["members"] = list(members[:MAX_MEMBERS])
+    return found
 
 
 class SessionView(ApiView):
@@ -47,6 +49,7 @@ class SessionView(ApiView):
 
         What is left out stays as it is.
         """
+        require_reachable("session_id", session_id)
         session, created = sessions.put_session(session_id, **call.body)
         return stored(_describe(session, call.viewer), created=created)
 
@@ -80,5 +83,6 @@ class SessionMessagesView(ApiView):
         """List a session's messages, oldest first"""
         session = selectors.get_session(session_id, viewer=call.viewer)
         messages = selectors.visible_messages(call.viewer).filter(session=session)
+        describe = partial(described, MessageAnswer, viewer=call.viewer)
         order: dict[str, KeyPart] = {"created_at": datetime, "message_id": UUID}
-        return answer(paginate(messages, call.query, MessageAnswer, order, at_once=20))
+        return answer(paginate(messages, call.query, describe, order, at_once=20))

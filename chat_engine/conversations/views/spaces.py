@@ -6,6 +6,7 @@ from chat_engine.api.base import ApiView, Call, operation
 from chat_engine.api.callers import Access
 from chat_engine.api.fields import rendered
 from chat_engine.api.responses import answer, no_content, stored
+from chat_engine.api.routing import require_reachable
 from chat_engine.conversations import selectors
 from chat_engine.conversations.serializers import (
     SpaceAnswer,
@@ -30,6 +31,7 @@ class SpaceView(ApiView):
 
         What is left out stays as it is.
         """
+        require_reachable("space_id", space_id)
         space, created = spaces.put_space(space_id, **call.body)
         return stored(rendered(SpaceAnswer, space), created=created)
 
