@@ -5,7 +5,7 @@ from django.http import HttpResponse
 
 from chat_engine.server.middleware import PAGES
 
-API_WRITES = ("POST", "PUT", "DELETE")
+API_WRITES = ("POST", "PUT", "PATCH", "DELETE")
 
 
 class Handler(WSGIHandler):

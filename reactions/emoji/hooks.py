@@ -4,9 +4,9 @@ from typing import Any
 from uuid import UUID
 
 from chat_engine.conversations.models import Session, Space
-from chat_engine.conversations.services import sessions, spaces
+from chat_engine.conversations.services import edits, sessions, spaces
 from chat_engine.errors import Conflict, InvalidField
-from reactions.emoji import selectors, spelling
+from reactions.emoji import passages, selectors, spelling
 from reactions.emoji.custom.selectors import usable_emoji
 from reactions.emoji.models import EmojiReaction
 from reactions.emoji.targets import Target
@@ -51,3 +51,8 @@ def before_space_change(space: Space, changes: dict[str, Any]) -> None:
     except ValueError as error:
         raise InvalidField("quick_emoji", str(error)) from None
     changes["quick_emoji"] = list(dict.fromkeys(row))
+
+
+@edits.content_changed.add
+def follow_edit(edit: edits.Edit) -> None:
+    passages.follow(edit)

@@ -25,6 +25,13 @@ def insert(place: Place, **fields: Any) -> EmojiReaction:
     return reaction
 
 
+def carry_over(place: Place, reaction: EmojiReaction, *, id: str, user_id: str | None) -> None:
+    """Gives a deleted reaction another place or user, unless they have that emoji there."""
+    theirs = EmojiReaction.objects.filter(user_id=user_id, target=place.target.key)
+    if reaction.emoji not in theirs.values_list("emoji", flat=True):
+        insert(place, id=id, user_id=user_id, emoji=reaction.emoji, created_at=reaction.created_at)
+
+
 def delete(place: Place, reaction: EmojiReaction) -> None:
     if EmojiReaction.objects.filter(pk=reaction.pk).delete()[0]:
         _announce("emoji.removed", reaction, place)

@@ -7,17 +7,20 @@ from uuid import UUID
 
 from django.db.models import Q
 
-from chat_engine.encoding import to_json
+from chat_engine.db.given_ids import to_public_json
 from chat_engine.events import log
 from chat_engine.events.models import Event
+from chat_engine.ids import Key
 from reactions.emoji.selectors import groups
 from reactions.emoji.targets import Target
 from reactions.live.tickets import Scope
 from reactions.selectors import totals
 
-COUNTED = ("message.reaction", "emoji.added", "emoji.removed")
+EDITED = "message.edited"
+COUNTED = ("message.reaction", "emoji.added", "emoji.removed", EDITED)
 # An erasure takes the user's events along, so the log cannot say which counts it changed.
 ERASED = "user.erased"
+IDS = ("session_id", "message_id")
 MAX_RESUME_EVENTS = 50_000
 MAX_RESUME_TARGETS = 500
 
@@ -29,15 +32,17 @@ class Change:
     first: int
     last: int
     scopes: set[Scope]
+    edited: bool = False
 
 
 def note(changes: dict[Target, Change], events: Iterable[Event]) -> None:
     for event in events:
         assert event.position is not None
-        part = (event.payload.get(name) for name in ("block_id", "start", "end"))
-        target = Target(event.session_id, event.message_id, *part)
+        given = {name: Key(event.payload[name]) for name in IDS if event.payload.get(name)}
+        target = Target.of(event.payload | given)
         change = changes.setdefault(target, Change(event.position, event.position, set()))
         change.last = event.position
+        change.edited |= event.name == EDITED
         change.scopes |= {("session", str(event.session_id)), ("space", str(event.space_id))}
 
 
@@ -72,7 +77,7 @@ class Counts:
 
     def encode(self, target: Target, origin: str) -> bytes:
         if (target, origin) not in self._encoded:
-            self._encoded[target, origin] = to_json(self._describe(target, origin)).encode()
+            self._encoded[target, origin] = to_public_json(self._describe(target, origin)).encode()
         return self._encoded[target, origin]
 
     def _describe(self, target: Target, origin: str) -> dict[str, Any]:

@@ -135,7 +135,9 @@ class Hub:
         }
         if not (due := self._unsent.keys() - self._sent_at.keys()):
             return
-        for listener, pieces in (await ask(updates.frames_for, self._plan(due))).items():
+        for listener, pieces in (
+            await ask(updates.frames_for, self._plan(due), self._unsent)
+        ).items():
             listener.put(pieces)
         for target in due:
             del self._unsent[target]

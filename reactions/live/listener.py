@@ -1,7 +1,9 @@
 """One open stream's outbox, in the Server-Sent Events format."""
 
 import asyncio
+from uuid import UUID
 
+from chat_engine.db.given_ids import to_public_json
 from chat_engine.errors import Problem
 from reactions.live.tickets import Ticket
 
@@ -11,6 +13,12 @@ MAX_BUFFERED = 1024 * 1024
 def frame(position: int, event: bytes, data: bytes) -> list[bytes]:
     """In pieces, so that all listeners share one copy of the data."""
     return [b"id: %d\nevent: %s\ndata: " % (position, event), data, b"\n\n"]
+
+
+def edited(session_id: UUID | None, message_id: UUID | None) -> list[bytes]:
+    """Without an id: the update that follows it has one."""
+    data = to_public_json({"session_id": session_id, "message_id": message_id})
+    return [b"event: message_edited\ndata: %s\n\n" % data.encode()]
 
 
 def reset(position: int) -> list[bytes]:

@@ -50,4 +50,5 @@ def _missed_by(listener: Listener) -> list[bytes]:
         return reset(head)
     if not missed:
         return []
-    return updates.frames_for({listener: updates.with_ids(missed, list(missed), head)})[listener]
+    plan = {listener: updates.with_ids(missed, list(missed), head)}
+    return updates.frames_for(plan, missed)[listener]

@@ -5,7 +5,7 @@ from collections import defaultdict
 from reactions.emoji.targets import Target
 from reactions.live import access, changes
 from reactions.live.changes import Change
-from reactions.live.listener import Listener, frame
+from reactions.live.listener import Listener, edited, frame
 
 Plan = dict[Listener, list[tuple[Target, int]]]
 """For each listener, the targets to send and the id to give each."""
@@ -21,7 +21,7 @@ def with_ids(
     return [(target, min(first, held) - 1) for target, first in zip(due, following, strict=False)]
 
 
-def frames_for(plan: Plan) -> dict[Listener, list[bytes]]:
+def frames_for(plan: Plan, changed: dict[Target, Change]) -> dict[Listener, list[bytes]]:
     """Access is asked after the counts are read, so nothing newer than a removal gets out."""
     counts = changes.Counts({target for updates in plan.values() for target, _ in updates})
     valid = access.valid(
@@ -39,6 +39,8 @@ def frames_for(plan: Plan) -> dict[Listener, list[bytes]]:
             continue
         for target, position in updates:
             if sight.allows(ticket.viewer, target.session_id, target.message_id):
+                if changed[target].edited:
+                    frames[listener] += edited(target.session_id, target.message_id)
                 data = counts.encode(target, ticket.origin)
                 frames[listener] += frame(position, b"reaction_update", data)
     return frames

@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 from uuid import UUID
@@ -12,9 +13,10 @@ from cryptography.exceptions import InvalidSignature
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
 
 from chat_engine.api.fields import validated
+from chat_engine.conversations.content import blocks_of
 from chat_engine.encoding import UNSTORABLE
 from chat_engine.errors import InvalidFields
-from chat_engine.ids import UUID_PATTERN
+from chat_engine.ids import Key, is_user_id
 from reactions.emoji.catalogue import catalogue
 from reactions.emoji.serializers import TargetBody
 from reactions.emoji.spelling import SHORTCODE
@@ -22,6 +24,8 @@ from reactions.emoji.targets import Target
 from reactions.signed import identifiers
 
 MAX_BYTES = 1024
+# Beside that, for its three ids where they are not UUIDs.
+MAX_ID_BYTES = 3 * 4 * 255
 MAX_AHEAD_SECONDS = 300
 REQUIRED = {"type", "signer", "ts", "sig", "space", "target", "emoji"}
 OPTIONAL = {"version", "visibility", "id"}
@@ -58,6 +62,27 @@ def version_of(content: object) -> str:
     return hashlib.sha256(libipld.encode_dag_cbor(content)).hexdigest()
 
 
+def is_version_of(version: str | None, content: Any, *, effort: int) -> bool:
+    """Of the content as it is, or was while it grew. It hashes about `effort` characters."""
+    for earlier in _shrinking(content):
+        if version_of(earlier) == version:
+            return True
+        effort -= 100 + sum(map(len, blocks_of(earlier).values()))
+        if effort < 0:
+            break
+    return False
+
+
+def _shrinking(content: Any) -> Iterator[Any]:
+    if isinstance(content, str):
+        yield from (content[:end] for end in range(len(content), -1, -1))
+        return
+    for count in range(len(content), 0, -1):
+        *whole, last = content[:count]
+        yield from ([*whole, last | {"text": text}] for text in _shrinking(last["text"]))
+    yield from ([], "")
+
+
 def signer_of(key: Ed25519PrivateKey) -> bytes:
     return identifiers.ED25519 + key.public_key().public_bytes_raw()
 
@@ -85,11 +110,15 @@ def unseal(data: bytes) -> Envelope:
         data=data,
         signer=identifiers.did_of(fields["signer"]),
         ts=fields["ts"],
-        space_id=UUID(fields["space"]),
+        space_id=Key(fields["space"]),
         target=_target(fields["target"]),
         emoji=fields["emoji"],
         version=fields.get("version"),
         tsid=fields.get("id") or identifiers.tsid_of(fields["ts"], data),
+    )
+    named = (envelope.space_id, envelope.target.session_id, envelope.target.message_id)
+    _require_size(
+        data, MAX_BYTES + sum(len((getattr(k, "given", "") or "").encode()) for k in named)
     )
     _check_meaning(envelope, fields)
     unsigned = _unsigned(fields)
@@ -115,8 +144,12 @@ def _require(holds: object, reason: str) -> None:
         raise Rejected(reason)
 
 
+def _require_size(data: bytes, limit: int) -> None:
+    _require(len(data) <= limit, f"It is too large: {len(data)} bytes, of at most {limit}.")
+
+
 def _decode(data: bytes) -> dict[str, Any]:
-    _require(len(data) <= MAX_BYTES, f"It is too large: {len(data)} bytes, of at most {MAX_BYTES}.")
+    _require_size(data, MAX_BYTES + MAX_ID_BYTES)
     try:
         fields = libipld.decode_dag_cbor(data)
     except (ValueError, OverflowError, RecursionError):
@@ -136,7 +169,9 @@ def _check_envelope(fields: dict[str, Any]) -> None:
     _require(isinstance(sig, bytes) and len(sig) == 64, "`sig` must be a signature of 64 bytes.")
     _require(type(ts) is int and ts >= 0, "`ts` must be a time in Unix milliseconds.")
     _require(ts <= now() + MAX_AHEAD_SECONDS * 1000, "`ts` is over 5 minutes in the future.")
-    _require(isinstance(space, str) and UUID_PATTERN.fullmatch(space), "`space` must be a UUID.")
+    _require(
+        isinstance(space, str) and is_user_id(space), "`space` must be the space's id, as text."
+    )
     _require(isinstance(fields["emoji"], str), "`emoji` must be text.")
     _require(isinstance(fields.get("version", ""), str), "`version` must be text.")
     _require(fields.get("visibility", "Private") == "Private", "`visibility` can only be Private.")

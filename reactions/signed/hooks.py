@@ -6,8 +6,8 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from django.db.models import Max
 
 from chat_engine.conversations.models import Message, Session, Space
-from chat_engine.conversations.services import sessions, spaces
-from chat_engine.db import queries
+from chat_engine.conversations.services import edits, sessions, spaces
+from chat_engine.db import given_ids, queries
 from chat_engine.errors import Conflict
 from reactions.emoji import services, store
 from reactions.emoji.models import EmojiReaction
@@ -45,13 +45,12 @@ def _sign(key: Ed25519PrivateKey, place: Place, user_id: str, fields: dict[str, 
     target = place.target
     earlier = Record.objects.filter(signer__in=keys.kept_for(user_id), target=target.key)
     named = {name: value for name, value in target.fields.items() if value is not None}
+    ids = given_ids.look_up(filter(None, [place.space_id, target.session_id, target.message_id]))
     fields |= {
         # Later than the last, or adding again within a millisecond would repeat a removed record.
         "ts": max(envelope.now(), earlier.aggregate(last=Max("ts", default=0))["last"] + 1),
-        "space": str(place.space_id),
-        "target": {
-            name: value if isinstance(value, int) else str(value) for name, value in named.items()
-        },
+        "space": place.space_id and ids[place.space_id],
+        "target": {name: ids.get(value, value) for name, value in named.items()},
     }
     if target.message_id:
         fields["version"] = envelope.version_of(Message.objects.get(pk=target.message_id).content)
@@ -86,6 +85,20 @@ def before_session_change(session: Session, changes: dict[str, Any]) -> None:
         raise Conflict("An anonymous session cannot be in a signed space.")
     if moves and signed and _has_reactions(session=session):
         raise Conflict("A session with emoji reactions cannot enter or leave a signed space.")
+
+
+@edits.content_changed.add
+def refuse_rewrite(edit: edits.Edit) -> None:
+    space = edit.message.session.space
+    # An empty block is no text, but a record may be on it.
+    drops_a_block = bool(edit.old_blocks.keys() - edit.message.blocks.keys())
+    if not (space and space.signed):
+        return
+    if edit.rewrites or (drops_a_block and _has_reactions(message=edit.message)):
+        raise Conflict(
+            "In a signed space, records vouch for a message's text, so it can only be appended to. "
+            "Register the new text as another message."
+        )
 
 
 def _has_reactions(**where: object) -> bool:

@@ -30,6 +30,8 @@ MAX_WAITING = 10_000
 MAX_WAITING_PER_USER = 100
 MAX_WAIT = timedelta(days=7)
 ADMITTED_AT_ONCE = 1000
+# Characters to hash in search of the text that a record was signed for, while it streamed.
+USERS_EFFORT, PEERS_EFFORT = 2_000_000, 200_000_000
 NO_ROOM = "Its target has not arrived, and too many records are waiting already."
 
 
@@ -163,7 +165,8 @@ def _check_against_target(record: Envelope, place: Place, sender: str | None) ->
         return
     if record.target.message_id:
         content = Message.objects.values_list("content", flat=True).get(pk=record.target.message_id)
-        if record.version != envelope.version_of(content):
+        effort = PEERS_EFFORT if sender is None else USERS_EFFORT
+        if not envelope.is_version_of(record.version, content, effort=effort):
             raise Rejected("`version` is not the hash of this message's content.")
     if sender is not None:
         if (canonical := usable_emoji(parse(record.emoji), place.space_id)) != record.emoji:
