@@ -51,7 +51,7 @@ def link(user_id: str, signer: str) -> bool:
     if SigningKey.objects.filter(user_id=user_id).count() >= MAX_KEYS:
         raise Conflict(f"This user has {MAX_KEYS} keys, which is the limit.")
     SigningKey.objects.create(signer=signer, user_id=user_id)
-    _hand_over(signer, old=signer, new=user_id)
+    hand_over(signer, old=signer, new=user_id)
     return True
 
 
@@ -65,7 +65,7 @@ def unlink(user_id: str, signer: str) -> None:
     if key.sealed_secret:
         raise Conflict("This is the key that the server keeps for the user. It goes with erasure.")
     key.delete()
-    _hand_over(signer, old=user_id, new=signer)
+    hand_over(signer, old=user_id, new=signer)
 
 
 def _enter(user_id: str, signer: str) -> None:
@@ -74,7 +74,7 @@ def _enter(user_id: str, signer: str) -> None:
     ledger.lock_every_space()
 
 
-def _hand_over(signer: str, *, old: str, new: str) -> None:
+def hand_over(signer: str, *, old: str, new: str) -> None:
     for addition in Record.objects.filter(signer=signer).exclude(emoji="").defer("data"):
         ledger.reconcile(old, addition)
         ledger.reconcile(new, addition)

@@ -11,8 +11,9 @@ from reactions.signed.models import ErasedSigner, Record, SigningKey, WaitingRec
 
 @users.locating.add
 def locate(user_id: str) -> Iterator[users.Spot]:
-    records = Record.objects.filter(signer__in=ledger.signers_of(user_id))
-    yield from records.values_list("session_id", "message_id")
+    if signers := ledger.signers_of(user_id):
+        yield None, None
+        yield from Record.objects.filter(signer__in=signers).values_list("session_id", "message_id")
 
 
 @users.erasing.add
@@ -35,3 +36,15 @@ def erase(user_id: str) -> None:
     records.delete()
     waiting.delete()
     SigningKey.objects.filter(user_id=user_id).delete()
+
+
+@users.merging.add
+def merge(guest: str, account: str) -> None:
+    """Records cannot change, so their keys change hands. It runs before the other emoji move."""
+    if signers := ledger.signers_of(guest):
+        locks.all_records()
+        for signer in signers:
+            SigningKey.objects.update_or_create(pk=signer, defaults={"user_id": account})
+        for signer in signers:
+            keys.hand_over(signer, old=guest, new=account)
+        WaitingRecord.objects.filter(sent_by=guest).update(sent_by=account)

@@ -20,7 +20,8 @@ SERVICE_READ = "401 403 403 403 403 ok  ok"
 SERVICE_WRITE = "401 403 403 403 403 403 ok"
 
 TARGET = {"message_id": "{message_id}", "emoji": "🎉"}
-MESSAGE = {"session_id": "{session_id}", "role": "assistant", "content": "Hello, world"}
+PRIVATE = {"private_metadata": {"arm": "for staff only"}}
+MESSAGE = {"session_id": "{session_id}", "role": "assistant", "content": "Hello, world", **PRIVATE}
 ROUTES = {
     "GET /healthz": OPEN,
     "GET /readyz": OPEN,
@@ -33,6 +34,7 @@ ROUTES = {
     "POST /messages": (SERVICE_WRITE, {"messages": []}),
     "GET /messages/{message_id}": MEMBER_READ,
     "PUT /messages/{message_id}": (SERVICE_WRITE, MESSAGE),
+    "PATCH /messages/{message_id}": (SERVICE_WRITE, {"metadata": {"ms": "7"}}),
     "DELETE /messages/{message_id}": SERVICE_WRITE,
     "PUT /messages/{message_id}/hidden": SERVICE_WRITE,
     "DELETE /messages/{message_id}/hidden": SERVICE_WRITE,
@@ -80,6 +82,7 @@ ROUTES = {
     "DELETE /users/{user_id}": SERVICE_WRITE,
     "PUT /users/{user_id}/keys/{did}": SERVICE_WRITE,
     "DELETE /users/{user_id}/keys/{did}": SERVICE_WRITE,
+    "POST /user-merges": (SERVICE_WRITE, {"from_user_id": "bob", "into_user_id": "cy"}),
     "GET /events": SERVICE_READ,
     "GET /stats": SERVICE_READ,
     "GET /export?format=csv": SERVICE_READ,
@@ -107,8 +110,8 @@ def test_the_table_knows_every_route():
 def furnish(api):
     """One of everything, by the name of its path parameter."""
     space = api.space({"alice": "member", "bob": "member", "mod": "moderator"}, signed=True)
-    session = api.session(space_id=space, visibility="space")
-    message, did = api.message(session), Signer("bob", space, session).did
+    session = api.session(space_id=space, visibility="space", **PRIVATE)
+    message, did = api.message(session, **PRIVATE), Signer("bob", space, session).did
     reaction = ok(api.user("bob").add("👍", message_id=message))
     ok(api.user("bob").react(message, "dislike", comment="Why", tags=["a"]))
     uploaded = ok(api.user("bob").upload(space, "blob", image()))
@@ -146,6 +149,8 @@ def test_each_caller_gets_what_is_theirs_and_no_more(api, settings):
     callers = [api.nobody, api.user(new_id()), api.user("alice"), api.acting_as("alice")]
     callers += [api.user("mod"), reader, api.service]
 
+    told = set()
+
     def outcome(caller, route, body):
         file = "bar.js" if "/widget/" in route else "swagger-ui.css"
         method, path = route.format(**names, file=file).split()
@@ -154,7 +159,8 @@ def test_each_caller_gets_what_is_theirs_and_no_more(api, settings):
                 response = caller.upload(names["space_id"], "fresh", image())
             else:
                 response = caller.request(method, path, filled(body, names))
-            response.getvalue()
+            if b"for staff only" in response.getvalue():
+                told.add((CALLERS[callers.index(caller)], route))
             transaction.set_rollback(True)
         return "ok" if response.status_code < 300 else str(response.status_code)
 
@@ -164,3 +170,4 @@ def test_each_caller_gets_what_is_theirs_and_no_more(api, settings):
         assert dict(zip(CALLERS, found, strict=True)) == dict(
             zip(CALLERS, expected.split(), strict=True)
         ), route
+    assert {caller for caller, _ in told} == {"read-only", "service"}

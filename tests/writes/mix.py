@@ -94,6 +94,31 @@ def put_messages(world, dice):
     return world.service.post("/messages", {"messages": drafts})
 
 
+@weight(4)
+def put_turn(world, dice):
+    drafts = [world.draft(message) for message in dice.sample(list(world.messages), 2)]
+    sessions = [{"session_id": draft["session_id"]} for draft in drafts]
+    sessions = [each | world.session_body(dice, each["session_id"]) for each in sessions]
+    return world.service.post("/messages", {"sessions": sessions, "messages": drafts})
+
+
+@weight(6)
+def edit_message(world, dice):
+    body = dice.choice(
+        [
+            {"content": dice.choice([TEXT, f"{TEXT}!", f"Oh. {TEXT}", "Other words"])},
+            {"metadata": {"model": dice.choice(["edited", None])}},
+            {"private_metadata": {"model": dice.choice(["private", None])}},
+        ]
+    )
+    return world.service.edit(world.message(dice), **body)
+
+
+@weight(3)
+def merge_users(world, dice):
+    return world.service.merge(*dice.sample(USERS, 2))
+
+
 @weight(1)
 def delete_session(world, dice):
     return world.service.delete(f"/sessions/{dice.choice(world.sessions)}")
