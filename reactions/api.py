@@ -5,16 +5,20 @@ Every function joins the caller's transaction, checks its input as the routes do
 """
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any, Literal
 from uuid import UUID
 
+from chat_engine import ids
 from chat_engine.api.fields import Body, Id, Items, UserId, validated
 from chat_engine.api.tokens import issue_token
-from chat_engine.conversations.serializers import BulkMessage, SessionBody
-from chat_engine.conversations.services import messages, sessions
+from chat_engine.conversations.serializers import BulkBody, BulkMessage, BulkSession, EditBody
+from chat_engine.conversations.services import edits, messages, sessions, turns
 from chat_engine.db import faults
 from chat_engine.users import services as users
+from chat_engine.users.serializers import MergeBody
 from reactions import selectors, services
 from reactions.serializers import MAX_BATCH, ReactionBody
 from reactions.services import Reacted
@@ -25,16 +29,22 @@ __all__ = [
     "Reacted",
     "delete_message",
     "delete_session",
+    "edit_message",
     "erase_user",
     "get_counts",
     "issue_token",
+    "merge_users",
     "react",
     "reaction_changed",
     "register_message",
+    "register_messages",
     "register_session",
 ]
 
 ReactionType = Literal["like", "dislike", "none"]
+
+AnyId = UUID | str | int
+Content = str | Sequence[Mapping[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -44,6 +54,27 @@ class Counts:
     my_reaction: str
     emoji: dict[str, int]
     """The first 20 emoji, with their counts."""
+
+
+class CountsById(dict[Any, Counts]):
+    """Its keys are the ids as given, or UUIDs. Any other form of an id finds its counts too."""
+
+    def __init__(self, by_key: dict[UUID, Counts]) -> None:
+        super().__init__({ids.as_given(key): counts for key, counts in by_key.items()})
+        self._by_key = by_key
+
+    def __missing__(self, message_id: object) -> Counts:
+        with suppress(ValueError):
+            return self._by_key[ids.Key(message_id)]
+        raise KeyError(message_id)
+
+    def __contains__(self, message_id: object) -> bool:
+        return self.get(message_id) is not None
+
+    def get(self, message_id: object, default: Any = None) -> Any:
+        with suppress(KeyError):
+            return self[message_id]
+        return default
 
 
 class _Ids(Body):
@@ -58,14 +89,16 @@ def _given(**values: object) -> dict[str, object]:
 
 
 def register_session(
-    session_id: UUID | str,
+    session_id: AnyId,
     *,
-    members: Iterable[str] | None = None,
+    members: Iterable[str | int] | None = None,
     title: str | None = None,
     metadata: dict[str, Any] | None = None,
-    space_id: UUID | str | None = None,
+    space_id: AnyId | None = None,
     visibility: Literal["private", "space", "public"] | None = None,
     anonymous: bool | None = None,
+    private_metadata: dict[str, Any] | None = None,
+    created_at: datetime | None = None,
 ) -> bool:
     """Creates or changes a session, and says whether it created it. What is None stays."""
     body = _given(
@@ -75,20 +108,24 @@ def register_session(
         space_id=space_id,
         visibility=visibility,
         anonymous=anonymous,
+        private_metadata=private_metadata,
+        created_at=created_at,
     )
-    ids = validated(_Ids, {"session_id": session_id})
-    return sessions.put_session(**ids, **validated(SessionBody, body))[1]
+    return sessions.put_session(**validated(BulkSession, {"session_id": session_id} | body))[1]
 
 
 def register_message(
-    message_id: UUID | str,
+    message_id: AnyId,
     *,
-    session_id: UUID | str,
-    role: Literal["user", "assistant", "system"],
-    content: str | list[Mapping[str, str]] = "",
-    author_id: str | None = None,
-    parent_message_id: UUID | str | None = None,
+    session_id: AnyId,
+    role: Literal["user", "assistant", "system", "tool"],
+    content: Content = "",
+    author_id: str | int | None = None,
+    parent_message_id: AnyId | None = None,
     metadata: dict[str, Any] | None = None,
+    private_metadata: dict[str, Any] | None = None,
+    hidden: bool | None = None,
+    created_at: datetime | None = None,
 ) -> bool:
     """Says whether the message is new. Registering it again with other values is a Conflict."""
     body = _given(
@@ -99,48 +136,77 @@ def register_message(
         author_id=author_id,
         parent_message_id=parent_message_id,
         metadata=metadata,
+        private_metadata=private_metadata,
+        hidden=hidden,
+        created_at=created_at,
     )
     return messages.put_messages([validated(BulkMessage, body)])[0][1]
 
 
-def react(
-    message_id: UUID | str,
+def register_messages(
+    messages: Iterable[Mapping[str, Any]], *, sessions: Iterable[Mapping[str, Any]] = ()
+) -> list[bool]:
+    """As `POST /messages`: all or nothing. Says of each message whether it is new."""
+    body = validated(BulkBody, {"messages": list(messages), "sessions": list(sessions)})
+    return [is_new for _, is_new in turns.put_turn(**body)[1]]
+
+
+def edit_message(
+    message_id: AnyId,
     *,
-    user_id: str,
+    content: Content | None = None,
+    metadata: dict[str, Any] | None = None,
+    private_metadata: dict[str, Any] | None = None,
+) -> None:
+    """As `PATCH /messages/{id}`. Metadata merges by key, and None removes one."""
+    body = _given(content=content, metadata=metadata, private_metadata=private_metadata)
+    edits.edit_message(**validated(_Ids, {"message_id": message_id}), **validated(EditBody, body))
+
+
+def react(
+    message_id: AnyId,
+    *,
+    user_id: str | int,
     reaction_type: ReactionType,
     comment: str | None = None,
     tags: Sequence[str] | None = None,
 ) -> Reacted:
     """As the user would: their access and their rate limit apply."""
     body = _given(reaction_type=reaction_type, comment=comment, tags=tags)
-    ids = validated(_Ids, {"message_id": message_id, "user_id": user_id})
-    return services.react(**ids, **validated(ReactionBody, body))
+    who = validated(_Ids, {"message_id": message_id, "user_id": user_id})
+    return services.react(**who, **validated(ReactionBody, body))
 
 
 @faults.as_problems()
-def get_counts(
-    message_ids: Iterable[UUID | str], *, user_id: str | None = None
-) -> dict[UUID, Counts]:
+def get_counts(message_ids: Iterable[AnyId], *, user_id: str | int | None = None) -> CountsById:
     """Of up to 100 messages. With a user, those that they may not see are left out."""
-    ids = validated(_Ids, _given(message_ids=list(message_ids), user_id=user_id))
-    return {
-        found["message_id"]: Counts(
-            found["likes"],
-            found["dislikes"],
-            found["my_reaction"],
-            {group["emoji"]: group["count"] for group in found["emoji"]},
-        )
-        for found in selectors.summaries(ids["message_ids"], viewer=user_id)
-    }
+    asked = validated(_Ids, _given(message_ids=list(message_ids), user_id=user_id))
+    return CountsById(
+        {
+            found["message_id"]: Counts(
+                found["likes"],
+                found["dislikes"],
+                found["my_reaction"],
+                {group["emoji"]: group["count"] for group in found["emoji"]},
+            )
+            for found in selectors.summaries(asked["message_ids"], viewer=asked.get("user_id"))
+        }
+    )
 
 
-def delete_message(message_id: UUID | str) -> None:
+def delete_message(message_id: AnyId) -> None:
     messages.delete_message(**validated(_Ids, {"message_id": message_id}))
 
 
-def delete_session(session_id: UUID | str) -> None:
+def delete_session(session_id: AnyId) -> None:
     sessions.delete_session(**validated(_Ids, {"session_id": session_id}))
 
 
-def erase_user(user_id: str) -> None:
+def erase_user(user_id: str | int) -> None:
     users.erase_user(**validated(_Ids, {"user_id": user_id}))
+
+
+def merge_users(from_user_id: str | int, into_user_id: str | int) -> None:
+    """Joins a guest to an account."""
+    body = {"from_user_id": from_user_id, "into_user_id": into_user_id}
+    users.merge_users(**validated(MergeBody, body))

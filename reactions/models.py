@@ -109,4 +109,4 @@ class Feedback(models.Model):
         default_permissions = ("view", "delete")
 
     def __str__(self) -> str:
-        return f"{self.reaction_type} on {self.message_id}"
+        return f"{self.reaction_type} on {self.message}"

@@ -65,4 +65,4 @@ def summaries(
         for pk, session_id, anonymous in places.values_list("pk", "session", "session__anonymous"):
             found[pk].update({"session_id": session_id, "anonymous": anonymous, "highlights": []})
     completing.each(found, viewer, origin, full)
-    return [found[message_id] for message_id in wanted if message_id in found]
+    return [found[pk] | {"message_id": pk} for pk in wanted if pk in found]

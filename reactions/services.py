@@ -9,6 +9,7 @@ from chat_engine import conf
 from chat_engine.db import queries, rates
 from chat_engine.db.writes import after_commit, single_write
 from chat_engine.errors import MessageNotFound
+from chat_engine.ids import as_given
 from reactions.signals import reaction_changed
 
 
@@ -45,7 +46,8 @@ def react(
     if outcome == "rate_limited":
         raise rates.exceeded("reaction", rate, retry_after)
     if outcome == "changed" and reaction_changed.has_listeners(Reacted):
-        change = {"message_id": message_id, "user_id": user_id, "reaction_type": reaction_type}
+        given = as_given(message_id)
+        change = {"message_id": given, "user_id": user_id, "reaction_type": reaction_type}
         send = reaction_changed.send_robust
         after_commit(lambda: send(Reacted, **change, previous_reaction_type=previous))
     return Reacted(outcome == "changed", previous)

@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern, re_path
 from django.views.decorators.http import require_POST
 
-from chat_engine.api.admin_tools import EngineAdmin, show_secret_once
+from chat_engine.api.admin_tools import EngineAdmin, IdField, show_secret_once
 from chat_engine.api.fields import validated
 from chat_engine.errors import InvalidFields, Problem
 from chat_engine.outbound.masking import masked, unmasked
@@ -24,6 +24,7 @@ class EndpointForm(forms.ModelForm):
         choices=[(name, "Every event" if name == "*" else name) for name in EVENT_CHOICES],
         widget=forms.CheckboxSelectMultiple,
     )
+    space_id = IdField(required=False, help_text="Empty means every space.")
 
     def clean(self) -> None:
         """Holds the form to the API's rules."""

@@ -2,6 +2,7 @@ from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models.functions import Now
 
+from chat_engine.db.given_ids import GivenId
 from chat_engine.db.schema import BY_DATABASE, CascadeFrom
 from chat_engine.events.models import Event
 
@@ -15,6 +16,7 @@ class Endpoint(models.Model):
     url = models.CharField("URL", max_length=2000)
     events = ArrayField(models.TextField(), default=default_events)
     space_id = models.UUIDField(null=True, blank=True, help_text="Empty means every space.")
+    space_given_id = GivenId("space_id")
     retry = models.BooleanField(default=False, help_text="Try a failed delivery again.")
     batch_size = models.PositiveIntegerField(default=1, help_text="Events per request, at most.")
     enabled = models.BooleanField(default=True, help_text="While it is off, events wait.")

@@ -28,7 +28,7 @@ class ReplayBody(Body):
 
 
 class AttemptAnswer(serializers.Serializer):
-    event_id = Id(source="event.uuid")
+    event_id = serializers.UUIDField(source="event.uuid")
     event = Text(source="event.name")
     number = serializers.IntegerField()
     ok = Flag()
@@ -69,7 +69,7 @@ class SecretAnswer(serializers.Serializer):
 
 
 class TestAnswer(serializers.Serializer):
-    id = Id()
+    id = serializers.UUIDField()
 
 
 class ReplayAnswer(serializers.Serializer):

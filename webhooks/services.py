@@ -44,12 +44,13 @@ def put_endpoint(name: str, **changes: Any) -> tuple[Endpoint, bool]:
 
 @write
 def _change(name: str, changes: dict[str, Any]) -> Endpoint | None:
-    named = Endpoint.objects.filter(name=name)
+    endpoint = Endpoint.objects.select_for_update(no_key=True).filter(name=name).first()
     if "url" in changes:
-        stored = named.select_for_update(no_key=True).values_list("url", flat=True).first()
-        changes = changes | {"url": unmasked(changes["url"], stored)}
-    named.update(**changes)
-    return named.first()
+        changes = changes | {"url": unmasked(changes["url"], endpoint.url if endpoint else None)}
+    if endpoint:
+        vars(endpoint).update(changes)
+        endpoint.save()
+    return endpoint
 
 
 @write

@@ -7,6 +7,7 @@ from functools import cached_property, wraps
 from typing import Any
 from uuid import UUID
 
+from django import forms
 from django.contrib import admin, messages
 from django.contrib.messages.storage.base import Message
 from django.core.exceptions import PermissionDenied
@@ -22,9 +23,9 @@ from django.utils.cache import add_never_cache_headers
 from django.utils.html import format_html
 
 from chat_engine import budgets
-from chat_engine.db import faults
+from chat_engine.db import faults, given_ids
 from chat_engine.errors import NotFound, Problem, TryLater
-from chat_engine.ids import UUID_PATTERN
+from chat_engine.ids import Key, is_user_id, shown
 
 MAX_LISTED = 10_000
 
@@ -32,6 +33,34 @@ MAX_LISTED = 10_000
 class _AtLeast(int):
     def __str__(self) -> str:
         return f"{int(self):,}+"
+
+
+class IdField(forms.CharField):
+    """The id of a message, session or space."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(strip=False, **kwargs)
+
+    def prepare_value(self, value: Any) -> Any:
+        return shown(value) if isinstance(value, UUID) else value
+
+    def to_python(self, value: Any) -> Any:
+        try:
+            return Key(value) if value else None
+        except ValueError as error:
+            raise forms.ValidationError(str(error)) from None
+
+
+def id_column(name: str, label: str) -> Callable[[Any], Any]:
+    """Shows a UUID column as the id that it stands for."""
+
+    @admin.display(description=label)
+    def column(row: Any) -> str | None:
+        key = getattr(row, name)
+        return key and given_ids.look_up([key])[key]
+
+    column.__name__ = f"given_{name}"
+    return column
 
 
 class CappedPaginator(Paginator):
@@ -87,11 +116,11 @@ class EngineAdmin(admin.ModelAdmin):
             '{}<script src="{}" data-address="{}"></script>',
             *(notice, static("chat_engine/settle-address.js"), address),
         )
-        shown = [*messages.get_messages(request), Message(messages.WARNING, notice)]
+        notices = [*messages.get_messages(request), Message(messages.WARNING, notice)]
         again = copy(request)
         vars(again).update(method="GET", GET=QueryDict())
         page = self.changelist_view if may_list else self.admin_site.index
-        response = page(again, {"messages": shown})
+        response = page(again, {"messages": notices})
         add_never_cache_headers(response)
         return response
 
@@ -115,12 +144,9 @@ class LargeTableAdmin(EngineAdmin):
     def get_search_results(
         self, request: HttpRequest, queryset: QuerySet[Any], search_term: str
     ) -> tuple[QuerySet[Any], bool]:
-        """A UUID goes to the indexed columns, where Django would compare each as text."""
-        if not UUID_PATTERN.fullmatch(search_term.strip()):
-            return super().get_search_results(request, queryset, search_term)
-        by_id = Q(
-            _connector=Q.OR, **dict.fromkeys(self.uuid_search_fields, UUID(search_term.strip()))
-        )
+        """An id goes to the indexed columns, where Django would compare each as text."""
+        keys = [Key(text) for text in {search_term, search_term.strip()} if is_user_id(text)]
+        by_id = Q(_connector=Q.OR, **{f"{name}__in": keys for name in self.uuid_search_fields})
         found = queryset.filter(by_id)
         if found.exists():
             return found, False

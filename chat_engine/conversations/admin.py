@@ -3,7 +3,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.text import Truncator
 
-from chat_engine.api.admin_tools import LargeTableAdmin
+from chat_engine.api.admin_tools import LargeTableAdmin, id_column
 from chat_engine.conversations.models import Message, Session, Space
 from chat_engine.conversations.services import messages, sessions
 
@@ -12,7 +12,10 @@ MEMBERS_SHOWN = 100
 
 @admin.register(Space)
 class SpaceAdmin(LargeTableAdmin):
-    list_display = ["__str__", "space_id", "signed", "created_at"]
+    list_display = ["__str__", "id", "signed", "created_at"]
+    fields = ["id", "name", "quick_emoji", "signed", "created_at"]
+    readonly_fields = ["id"]
+    id = staticmethod(id_column("space_id", "Id"))
     ordering = ["name"]
     search_fields = ["name"]
     uuid_search_fields = ("space_id",)
@@ -30,7 +33,9 @@ class SessionAdmin(LargeTableAdmin):
     search_fields = ["title"]
     uuid_search_fields = ("session_id", "space_id")
     search_help_text = "A title, or the id of a session or space."
-    readonly_fields = ["first_members"]
+    exclude = ["session_id"]
+    readonly_fields = ["id", "first_members"]
+    id = staticmethod(id_column("session_id", "Id"))
     deletes_also = "All messages, members and reactions in them"
 
     @admin.display(description=f"Members (first {MEMBERS_SHOWN})")
@@ -51,8 +56,10 @@ class MessageAdmin(LargeTableAdmin):
     search_fields = ["author_id__exact"]
     uuid_search_fields = ("message_id", "session_id")
     search_help_text = "The id of a message, session or author."
-    exclude = ["content"]
-    readonly_fields = ["text"]
+    exclude = ["message_id", "parent_message_id", "content"]
+    readonly_fields = ["id", "parent", "text"]
+    id = staticmethod(id_column("message_id", "Id"))
+    parent = staticmethod(id_column("parent_message_id", "Parent"))
     actions = ["hide", "show"]
     deletes_also = "All reactions to them"
 

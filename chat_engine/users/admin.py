@@ -1,3 +1,4 @@
+import json
 from typing import Any
 
 from django import forms
@@ -6,6 +7,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from chat_engine.api.admin_tools import PageAdmin
+from chat_engine.db.given_ids import to_public_json
 from chat_engine.users import services
 from chat_engine.users.models import UserData
 
@@ -30,5 +32,6 @@ class UserDataAdmin(PageAdmin):
                 # Neither named here nor put in the admin's history, which would be a trace.
                 self.message_user(request, "The user was erased.")
                 return redirect(request.path)
-            context |= {"user_id": user_id, **services.list_reactions(user_id, limit=SHOWN)}
+            page = to_public_json(services.list_reactions(user_id, limit=SHOWN))
+            context |= {"user_id": user_id, **json.loads(page)}
         return self.render(request, "users/user_data.html", context)

@@ -7,7 +7,7 @@ from django.db.models import Case, QuerySet, When
 from django.http import HttpRequest
 from django.utils.html import format_html
 
-from chat_engine.api.admin_tools import LargeTableAdmin
+from chat_engine.api.admin_tools import LargeTableAdmin, id_column
 from chat_engine.errors import Problem
 from reactions.emoji import services
 from reactions.emoji.custom import files
@@ -17,7 +17,14 @@ from reactions.emoji.models import CustomEmoji, EmojiReaction
 
 @admin.register(EmojiReaction)
 class EmojiReactionAdmin(LargeTableAdmin):
-    list_display = ["emoji", "user_id", "session", "message_id", "block_id", "created_at"]
+    list_display = [
+        "emoji",
+        "user_id",
+        "session",
+        id_column("message_id", "Message"),
+        "block_id",
+        "created_at",
+    ]
     list_filter = ["created_at"]
     list_select_related = ["session"]
     ordering = ["-created_at"]

@@ -44,7 +44,7 @@ class EmojiReaction(OnTarget):
         ]
 
     def __str__(self) -> str:
-        return f"{self.emoji} on {self.message_id or self.session_id}"
+        return f"{self.emoji} on {self.message or self.session}"
 
 
 class EmojiCount(OnTarget):

@@ -4,7 +4,7 @@ from rest_framework import serializers
 
 from chat_engine.api.fields import Body, Flag, Id, Items, Text, Time, UserId, Whole
 from chat_engine.api.paging import PageQuery
-from chat_engine.conversations.serializers import MAX_BLOCK_ID, MAX_TEXT
+from chat_engine.conversations.content_field import MAX_BLOCK_ID, MAX_TEXT
 from reactions.emoji.spelling import EmojiField, EmojiParameter
 from reactions.serializers import EmojiGroup
 

@@ -22,7 +22,8 @@ from chat_engine.encoding import to_json
 from reactions.models import Feedback
 
 REACTION = ("user_id", "reaction_type", "comment", "tags", "created_at", "updated_at")
-CSV_COLUMNS = ("message_id", "session_id", "space_id", *REACTION, "metadata")
+METADATA = ("metadata", "private_metadata")
+CSV_COLUMNS = ("message_id", "session_id", "space_id", *REACTION, *METADATA, "before_edit")
 JSON_COLUMNS = (*CSV_COLUMNS, "role", "parent_message_id", "content")
 FORMULA_STARTS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")
 # Valid inside a JSON string, yet a line break to `splitlines` and some readers.
@@ -40,6 +41,8 @@ def _csv_line(row: Row) -> str:
 def _cell(value: object) -> object:
     if isinstance(value, datetime):
         return rfc3339(value)
+    if isinstance(value, bool):
+        return to_json(value)
     if isinstance(value, list):
         return to_json(value) if value else ""
     if isinstance(value, str) and (
@@ -55,7 +58,7 @@ def _json_line(record: dict[str, Any]) -> str:
 
 def _reaction_line(row: Row) -> str:
     record = dict(zip(JSON_COLUMNS, row, strict=True))
-    return _json_line(record | {name: json.loads(record[name]) for name in ("metadata", "content")})
+    return _json_line(record | {name: json.loads(record[name]) for name in (*METADATA, "content")})
 
 
 def _text(content: str) -> str:

@@ -7,7 +7,9 @@ from typing import Any
 from django import forms
 from django.db.models import Q
 
+from chat_engine.api.admin_tools import IdField
 from chat_engine.conversations.models import Message, Space
+from chat_engine.ids import shown
 from reactions.insights import chart
 from reactions.insights.filters import Filters
 from reactions.insights.stats import METADATA, Group, Stats
@@ -29,7 +31,7 @@ def _date_field(label: str) -> forms.DateField:
 class ReportForm(forms.Form):
     first = _date_field("From")
     last = _date_field("To")
-    space = forms.UUIDField(required=False, widget=forms.Select)
+    space = IdField(required=False, widget=forms.Select)
     key = forms.CharField(label="Compare by", required=False, max_length=100, strip=False)
 
     def __init__(self, given: dict[str, Any]) -> None:
@@ -43,7 +45,10 @@ class ReportForm(forms.Form):
         super().__init__(defaults | {name: value for name, value in given.items() if value})
         self.fields["key"].widget.attrs["list"] = "metadata-keys"
         spaces = Space.objects.order_by("name")[:SPACES_LISTED]
-        self.fields["space"].widget.choices = [("", "All"), *((s.pk, str(s)) for s in spaces)]
+        self.fields["space"].widget.choices = [
+            ("", "All"),
+            *((shown(s.pk), str(s)) for s in spaces),
+        ]
 
     def clean(self) -> None:
         first, last = self.cleaned_data.get("first"), self.cleaned_data.get("last")
@@ -60,8 +65,10 @@ class ReportForm(forms.Form):
 
 
 def _recent_metadata_keys() -> list[str]:
-    recent = Message.objects.order_by("-created_at").values_list("metadata", flat=True)[:300]
-    keys = {key for metadata in recent for key in metadata if len(key) <= 100}
+    recent = Message.objects.order_by("-created_at").values_list("metadata", "private_metadata")[
+        :300
+    ]
+    keys = {key for public, private in recent for key in public | private if len(key) <= 100}
     return sorted(keys, key=lambda key: (key != "model", key))[:50]
 
 

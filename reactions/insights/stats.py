@@ -104,7 +104,8 @@ def _from_reactions(filters: Filters, group_by: str) -> QuerySet[Any, Any]:
     }
     # Not a key transform, which would take a key of digits for an index into a list.
     name = Value(group_by.removeprefix(METADATA))
-    value = Func("message__metadata", name, function="jsonb_extract_path_text")
+    both = Func("message__metadata", "message__private_metadata", function="jsonb_concat")
+    value = Func(both, name, function="jsonb_extract_path_text")
     up, down = (Case(When(reaction_type=kind, then=1), default=0) for kind in ("like", "dislike"))
     return _votes(filters.feedback(), keys.get(group_by, Left(value, 200)), up, down)
 

@@ -1,3 +1,5 @@
+from uuid import UUID
+
 from django.http import HttpResponse, HttpResponseBase
 from rest_framework import serializers
 
@@ -49,7 +51,11 @@ class StatsView(ApiView):
         groups = stats.by_key(call.query["group_by"], limit=limit + 1, after=after)
         page, cursor = cut_page(groups, limit, lambda group: [group.key])
         found = {"totals": stats.totals(), "results": page, "next": cursor}
-        return answer(rendered(StatsAnswer, found))
+        figures = rendered(StatsAnswer, found)
+        if call.query["group_by"] in ("session", "space"):
+            for group in figures["results"]:
+                group["key"] = group["key"] and UUID(group["key"])
+        return answer(figures)
 
 
 class ExportQuery(FilterQuery):

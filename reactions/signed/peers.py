@@ -4,7 +4,7 @@ import json
 import logging
 from datetime import timedelta
 from typing import Any
-from urllib.parse import urlencode
+from urllib.parse import quote, urlencode
 from uuid import UUID
 
 from django.db.models.functions import Now
@@ -12,6 +12,7 @@ from django.utils import timezone
 
 from chat_engine.db.writes import write
 from chat_engine.errors import Conflict, InvalidField, NotFound
+from chat_engine.ids import shown
 from chat_engine.outbound import client
 from chat_engine.outbound.masking import unmasked
 from reactions.signed import intake, vault
@@ -22,7 +23,7 @@ logger = logging.getLogger(__name__)
 
 MAX_PEERS = 20
 PAGE = 200
-MAX_ANSWER_BYTES = 1024 * 1024
+MAX_ANSWER_BYTES = 2 * 1024 * 1024
 INTERVAL = timedelta(seconds=2)
 # How long a task has the peer to itself. Should it be lost, another starts after this.
 TURN = timedelta(seconds=20)
@@ -94,7 +95,7 @@ def _fetch(peer: Peer) -> tuple[list[object], str, bool]:
     query = urlencode({"limit": PAGE, "cursor": peer.cursor})
     answer = client.send(
         "GET",
-        f"{peer.url}/spaces/{peer.space_id}/records?{query}",
+        f"{peer.url}/spaces/{quote(shown(peer.space.pk), safe='')}/records?{query}",
         headers={"Authorization": f"Bearer {key.decode()}"},
         read=MAX_ANSWER_BYTES,
     )

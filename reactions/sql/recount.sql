@@ -14,4 +14,6 @@ SELECT message_id, sum(likes), sum(dislikes) FROM (
     SELECT message_id, -likes, -dislikes FROM chat_reaction_counts
 ) both_sides
 GROUP BY message_id HAVING (sum(likes), sum(dislikes)) <> (0, 0)
-RETURNING format('Message %s: likes corrected by %s, dislikes by %s', message_id, likes, dislikes)
+RETURNING format(
+    'Message %s: likes corrected by %s, dislikes by %s', chat_given_id(message_id), likes, dislikes
+)

@@ -59,6 +59,18 @@ def test_the_documented_snippet_works(server, api, site, visit, session):
     settle(page, lambda: api.service.counts(message) == (1, 0))
 
 
+def test_any_id_works_and_long_ones_share_no_overlong_read(api, visit):
+    session, ids = "Team/général?", [f"Msg/{n}?#&+ é".ljust(250, "語") for n in range(8)]
+    drafts = [{"message_id": pk, "session_id": session, "role": "user"} for pk in ids]
+    sessions = [{"session_id": session, "visibility": "public"}]
+    ok(api.service.post("/messages", {"sessions": sessions, "messages": drafts}))
+    alice, bob = (visit(user, "".join(map(bar, ids))) for user in ("alice", "bob"))
+    button(alice, "Like").last.click()
+    expect(button(bob, "Like")).to_have_count(7)
+    expect(button(bob, "Like, 1")).to_be_visible()
+    assert max(map(len, alice.sent)) < 8000
+
+
 def test_an_expired_token_is_replaced_unnoticed(api, visit, message):
     tokens = []
 

@@ -6,7 +6,7 @@ from rest_framework import serializers
 from chat_engine.api.base import ApiView, Call, operation
 from chat_engine.api.bodies import MB
 from chat_engine.api.callers import Access
-from chat_engine.api.fields import Body, Form, Id, OneOf, Text, Time, Upload, UserId, rendered
+from chat_engine.api.fields import Body, Form, OneOf, Text, Time, Upload, UserId, rendered
 from chat_engine.api.paging import PageQuery, page_of, paginate
 from chat_engine.api.responses import answer, no_content
 from chat_engine.conversations.selectors import get_space
@@ -29,7 +29,7 @@ class CustomQuery(PageQuery):
 
 
 class CustomEmojiAnswer(serializers.Serializer):
-    id = Id()
+    id = serializers.UUIDField()
     shortcode = Text()
     status = OneOf(CustomEmoji.Status.values)
     image_url = Text()

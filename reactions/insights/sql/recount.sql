@@ -15,7 +15,7 @@ WITH noted AS (
 ), stale AS (
     SELECT t.message_id, t.day
     FROM chat_message_tallies t JOIN messages m USING (message_id) JOIN chat_sessions s USING (session_id)
-    WHERE (t.space_id IS DISTINCT FROM s.space_id OR t.tag = '' AND t.metadata <> m.metadata)
+    WHERE (t.space_id IS DISTINCT FROM s.space_id OR t.tag = '' AND t.metadata <> m.metadata || m.private_metadata)
       AND NOT EXISTS (SELECT FROM chat_tally_changes c WHERE c.message_id = t.message_id)
 ), moved AS (
     INSERT INTO chat_tally_changes (message_id, tag, likes, dislikes)

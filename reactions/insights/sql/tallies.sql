@@ -76,8 +76,11 @@ BEGIN
     RETURN NULL;
 END $$;
 
-CREATE OR REPLACE TRIGGER note_move AFTER UPDATE OF session_id, metadata ON messages
-FOR EACH ROW WHEN ((OLD.session_id, OLD.metadata) IS DISTINCT FROM (NEW.session_id, NEW.metadata))
+CREATE OR REPLACE TRIGGER note_move AFTER UPDATE OF session_id, metadata, private_metadata ON messages
+FOR EACH ROW WHEN (
+    (OLD.session_id, OLD.metadata, OLD.private_metadata)
+    <> (NEW.session_id, NEW.metadata, NEW.private_metadata)
+)
 EXECUTE FUNCTION chat_note_message();
 
 -- The tallies that a message counts in. Keys and values are cut to fit an index.
@@ -129,7 +132,7 @@ BEGIN
             WHERE (t.message_id, t.day, t.tag) = (change.message_id, change.day, change.tag) LIMIT 1
         ) was ON true
         LEFT JOIN LATERAL (
-            SELECT true AS present, s.space_id, m.metadata
+            SELECT true AS present, s.space_id, m.metadata || m.private_metadata AS metadata
             FROM messages m JOIN chat_sessions s USING (session_id)
             WHERE m.message_id = change.message_id LIMIT 1
         ) now ON true

@@ -11,7 +11,8 @@ import { Picker } from "./picker.js";
 import { DEFAULT_TAGS, reasonForm } from "./reason.js";
 import { sheet } from "./styles.js";
 
-const UUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/;
+const UUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
+const ID = /^[^\0\p{Surrogate}]{1,255}$/u;
 
 export class ReactionBar extends HTMLElement {
   static observedAttributes = [
@@ -51,9 +52,10 @@ export class ReactionBar extends HTMLElement {
     const { signal } = (this.#life = new AbortController());
     identity.addEventListener("change", () => this.#start(), { signal });
     this.#root.replaceChildren();
-    const id = (this.getAttribute("message-id") ?? "").toLowerCase();
+    const given = this.getAttribute("message-id") ?? "";
+    const id = UUID.test(given) ? given.toLowerCase() : given;
     // One malformed id would fail the batch read of every other bar.
-    if (!UUID.test(id)) return console.warn("chat-reactions: message-id must be a UUID.", this);
+    if (!ID.test(id)) return console.warn("chat-reactions: message-id must be 1 to 255 characters.", this);
 
     const seat = sit(id, isOn(this, "live"));
     const observer = new IntersectionObserver((entries) => {

@@ -72,7 +72,8 @@ export class Message extends EventTarget {
   /** @param {Vote} vote @param {{ comment: string, tags: string[] }} [reason] */
   vote(vote, reason) {
     return this.#wish("vote", {
-      send: () => call("POST", `messages/${this.id}/reaction`, { reaction_type: vote, ...reason }),
+      send: () =>
+        call("POST", `messages/${encodeURIComponent(this.id)}/reaction`, { reaction_type: vote, ...reason }),
       apply(summary) {
         if (summary.my_reaction !== vote) {
           if (summary.my_reaction !== "none") summary[`${summary.my_reaction}s`]--;

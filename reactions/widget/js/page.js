@@ -7,6 +7,8 @@ import { Stream } from "./stream.js";
 /** @typedef {{ message: Message, visible: boolean, live: boolean }} Seat */
 
 const BATCH = 100;
+// Proxies refuse a request line of over 8 KB.
+const MAX_QUERY = 7000;
 const RETRY = 3000;
 
 /** @type {Map<string, Message>} */
@@ -76,11 +78,26 @@ async function readUnread() {
   if (!isConfigured()) return;
   const wanted = [...unread].filter((message) => messages.get(message.id) === message);
   unread.clear();
-  const batches = Array.from({ length: Math.ceil(wanted.length / BATCH) }, (_, n) =>
-    wanted.slice(n * BATCH, (n + 1) * BATCH),
-  );
-  await Promise.all(batches.map(read));
+  await Promise.all(inBatches(wanted).map(read));
   steerStream();
+}
+
+const parameter = (/** @type {Message} */ { id }) => `&message_id=${encodeURIComponent(id)}`;
+
+/** @param {Message[]} wanted */
+function inBatches(wanted) {
+  /** @type {Message[][]} */
+  const batches = [];
+  let length = Infinity;
+  for (const message of wanted) {
+    length += parameter(message).length;
+    if (length > MAX_QUERY || batches[batches.length - 1].length === BATCH) {
+      batches.push([]);
+      length = parameter(message).length;
+    }
+    batches[batches.length - 1].push(message);
+  }
+  return batches;
 }
 
 /** @param {Message[]} batch */
@@ -88,10 +105,7 @@ async function read(batch) {
   const versions = batch.map((message) => message.version);
   try {
     /** @type {{ results: Summary[] }} */
-    const { results } = await call(
-      "GET",
-      `reactions?detail=full&${batch.map(({ id }) => `message_id=${id}`).join("&")}`,
-    );
+    const { results } = await call("GET", `reactions?detail=full${batch.map(parameter).join("")}`);
     batch.forEach((message, n) =>
       message.load(results.find((found) => found.message_id === message.id) ?? null, versions[n]),
     );

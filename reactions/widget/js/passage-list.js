@@ -100,7 +100,7 @@ export class PassageList {
   /** Offsets into text that was reformatted would mark other words for everyone else. @param {Part} part */
   async #checkText({ block_id }) {
     /** @type {{ content: string | { id: string, text: string }[] }} */
-    const { content } = await call("GET", `messages/${this.#host.message.id}`);
+    const { content } = await call("GET", `messages/${encodeURIComponent(this.#host.message.id)}`);
     const registered =
       typeof content === "string" ? content : content.find((block) => block.id === block_id)?.text;
     const root = this.#host.text();

@@ -33,7 +33,10 @@ let tone = 0;
 function catalogueOf(session) {
   let catalogue = catalogues.get(session);
   if (!catalogue) {
-    catalogues.set(session, (catalogue = readAll(`emoji?limit=1000&session_id=${session}`)));
+    catalogues.set(
+      session,
+      (catalogue = readAll(`emoji?limit=1000&session_id=${encodeURIComponent(session)}`)),
+    );
     catalogue.then(
       () => setTimeout(() => catalogues.delete(session), FRESH_FOR),
       () => catalogues.delete(session),

@@ -24,7 +24,7 @@ export class Stream {
   /** @param {string[]} sessions  None closes it. */
   follow(sessions) {
     const wanted = [...new Set(sessions)].slice(0, MAX_SESSIONS).sort();
-    if (wanted.join() === this.#sessions.join()) return;
+    if (JSON.stringify(wanted) === JSON.stringify(this.#sessions)) return;
     this.#sessions = wanted;
     this.#close();
     if (wanted.length) this.#open();
@@ -42,7 +42,7 @@ export class Stream {
     try {
       const ticket = await (others.length
         ? call("POST", "stream", { session_ids: this.#sessions })
-        : call("POST", `sessions/${only}/stream`));
+        : call("POST", `sessions/${encodeURIComponent(only)}/stream`));
       if (turn === this.#turn) this.#listen(ticket.url);
     } catch (error) {
       if (turn !== this.#turn) return;

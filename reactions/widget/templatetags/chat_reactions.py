@@ -5,6 +5,8 @@ from django.forms.utils import flatatt
 from django.urls import reverse
 from django.utils.html import format_html
 
+from chat_engine.ids import shown
+
 register = template.Library()
 
 
@@ -19,8 +21,8 @@ def chat_reactions_script(context: template.Context) -> str:
 
 
 @register.simple_tag
-def chat_reactions(message_id: UUID | str, **attributes: object) -> str:
-    named = {"message-id": message_id} | {
+def chat_reactions(message_id: UUID | str | int, **attributes: object) -> str:
+    named = {"message-id": shown(message_id) if isinstance(message_id, UUID) else message_id} | {
         name: "off" if value is False else value for name, value in attributes.items()
     }
     return format_html("<chat-reactions{}></chat-reactions>", flatatt(named))

@@ -6,6 +6,7 @@ from django.db import transaction
 
 from chat_engine.encoding import to_json
 from chat_engine.errors import Problem
+from chat_engine.ids import Key
 from reactions.signed import selectors
 
 
@@ -14,7 +15,7 @@ class Command(BaseCommand):
     requires_system_checks = []
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("space_id", type=UUID)
+        parser.add_argument("space_id", type=Key)
 
     @transaction.atomic
     def handle(self, *, space_id: UUID, **options: Any) -> None:

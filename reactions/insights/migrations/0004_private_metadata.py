@@ -1,0 +1,12 @@
+from django.db import migrations
+
+from chat_engine.db.schema import install_sql
+
+
+class Migration(migrations.Migration):
+    dependencies = [
+        ("chat_insights", "0003_repair"),
+        ("chat_conversations", "0004_edits_and_private_metadata"),
+    ]
+
+    operations = [install_sql("reactions.insights", "definitions", migration="0004")]
