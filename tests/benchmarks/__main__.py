@@ -4,7 +4,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.benchmarks import size, throughput
+from tests.benchmarks import size, throughput, upgrade
 from tests.benchmarks.rig import Rig
 
 PARTS = {
@@ -19,6 +19,7 @@ PARTS = {
         size.million,
         size.memory,
         size.start,
+        upgrade.upgrade,
     )
 }
 
