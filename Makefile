@@ -15,7 +15,7 @@ bench: $(VENV)/.installed-dev ## Needs wrk and redis-server. Some parts: make be
 
 lint: $(VENV)/.installed-dev node_modules ## Needs Node.js too, to check the widget's types.
 	npx tsc -p jsconfig.json
-	npx prettier --check --log-level warn "{reactions,chat_engine,tests}/**/*.{js,css}"
+	npx prettier --check --log-level warn "{reactions,chat_engine,tests}/**/*.{js,ts,css}"
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy

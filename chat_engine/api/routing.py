@@ -16,12 +16,12 @@ PARAMETER = re.compile(r"\{(\w+)\}")
 
 
 def route(template: str, view: type[View], name: str | None = None, **options: str) -> URLPattern:
-    """A trailing slash is optional. A user id may itself hold slashes."""
+    """A trailing slash is optional. A user id or a file may itself hold slashes."""
     # Services own their transactions, whatever the host's ATOMIC_REQUESTS says.
     callback = transaction.non_atomic_requests(view.as_view(**options))
     # Each route checks its caller itself, whatever a host's LoginRequiredMiddleware says.
     vars(callback).update(template=f"/{template}", login_required=False)
-    return re_path(_regex(template, slashes_in="user_id"), callback, name=name)
+    return re_path(_regex(template, slashes_in=("user_id", "file")), callback, name=name)
 
 
 def for_ids_with_slashes(routes: Iterable[URLPattern]) -> list[URLPattern]:
@@ -31,7 +31,9 @@ def for_ids_with_slashes(routes: Iterable[URLPattern]) -> list[URLPattern]:
     views = {vars(each.callback)["template"][1:]: each.callback for each in routes}
     templates = [template for template in views if any(map(is_uuid_parameter, _names(template)))]
     templates.sort(key=lambda template: ("{user_id}" not in template, -template.count("/")))
-    return [re_path(_regex(template, slashes_in="_id"), views[template]) for template in templates]
+    return [
+        re_path(_regex(template, slashes_in=("_id",)), views[template]) for template in templates
+    ]
 
 
 def why_no_path_reaches(name: str, key: UUID) -> str | None:
@@ -73,7 +75,7 @@ def _names(template: str) -> list[str]:
     return PARAMETER.findall(template)
 
 
-def _regex(template: str, *, slashes_in: str) -> str:
+def _regex(template: str, *, slashes_in: tuple[str, ...]) -> str:
     def group(match: re.Match[str]) -> str:
         return f"(?P<{match[1]}>" + (r"[\s\S]+?)" if match[1].endswith(slashes_in) else "[^/]+)")
 

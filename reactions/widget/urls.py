@@ -1,5 +1,5 @@
-from chat_engine.api.assets import AssetView
 from chat_engine.api.routing import route
+from reactions.widget.modules import ModuleView
 
 # A module finds the API from its own address.
-urlpatterns = [route("widget/{file}", AssetView, "widget", package="reactions.widget", folder="js")]
+urlpatterns = [route("widget/{file}", ModuleView, "widget")]

@@ -22,7 +22,7 @@ with transaction.atomic():
 with transaction.atomic():
     for wrong, error in [
         ({"user_id": "outsider"}, MessageNotFound),
-        ({"user_id": 7}, InvalidRequest),
+        ({"user_id": 7.5}, InvalidRequest),
     ]:
         try:
             api.react(message, reaction_type="like", **wrong)

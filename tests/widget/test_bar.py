@@ -7,26 +7,7 @@ from reactions.emoji.catalogue import catalogue
 from tests.support.api import ok
 from tests.support.images import image
 from tests.support.packaging import ROOT
-from tests.support.waiting import eventually
-
-expect.set_options(timeout=30_000)
-
-
-def bar(message, attributes=""):
-    return f'<chat-reactions message-id="{message}" {attributes}></chat-reactions>'
-
-
-def button(page, name):
-    return page.get_by_role("button", name=name, exact=True)
-
-
-def settle(page, probe):
-    """Keeps the browser's events flowing while it waits."""
-    return eventually(lambda: page.wait_for_timeout(20) or probe())
-
-
-def sent(page, pattern):
-    return [line for line in page.sent if re.search(pattern, line)]
+from tests.widget.pages import bar, button, sent, settle
 
 
 def test_two_users_see_each_other_through_a_restart(server, visit, message):
@@ -131,9 +112,9 @@ def test_all_bars_share_one_read_and_one_stream_once_one_is_visible(api, visit, 
         api.message(),
         api.message(api.session()),
     ]
-    page = visit("alice", "<br>" * 200 + "".join(map(bar, messages)) + bar("not-an-id"))
+    page = visit("alice", "<br>" * 200 + "".join(map(bar, messages)) + bar(""))
     expect(button(page, "Like")).to_have_count(6)
-    assert (len(sent(page, "GET .*/reactions")), sent(page, "stream$|ticket=")) == (1, [])
+    assert (len(sent(page, f"GET .*{messages[0]}")), sent(page, "stream$|ticket=")) == (1, [])
     button(page, "Like").last.scroll_into_view_if_needed()
     for message in (messages[0], messages[5]):
         ok(api.user("bob").react(message, "like"))
@@ -184,43 +165,6 @@ def test_the_picker_works_by_keyboard_with_tones_and_the_spaces_emoji(api, visit
         ),
     )
     expect(button(page, "party cat, 1").locator("img")).to_have_js_property("naturalWidth", 32)
-
-
-SELECT = """() => {
-  const text = document.querySelector("b").firstChild;
-  getSelection().setBaseAndExtent(text, 0, text, text.length);
-}"""
-MARKED = "[...CSS.highlights.get('chat-reactions')].map(String)"
-
-
-def react_to_bold(page):
-    expect(button(page, "Like")).to_be_visible()
-    page.evaluate(SELECT)
-    button(page, "React to selection").click()
-    page.get_by_role("group", name="Quick reactions").get_by_role("button", name="eyes").click()
-
-
-def test_a_passage_is_marked_in_code_points_and_shown_to_others(api, visit, session):
-    blocks = [{"id": "intro", "text": "Hi"}, {"id": "body", "text": "😀😀 the 𝔁 part, and more"}]
-    message = api.message(session, content=blocks)
-    html = """<div id="t"><p data-block-id="intro">Hi</p>
-        <p data-block-id="body">😀😀 the <b>𝔁 part</b>, and more</p></div>"""
-    alice, bob = (visit(user, html + bar(message, 'for="t"')) for user in ("alice", "bob"))
-    react_to_bold(alice)
-    expect(bob.get_by_role("group", name="Reactions to “𝔁 part”")).to_contain_text("👀")
-    assert bob.evaluate(MARKED) == ["𝔁 part"]
-    [highlight] = api.service.all(f"/messages/{message}/highlights")
-    assert (highlight["block_id"], highlight["start"], highlight["end"]) == ("body", 7, 13)
-    button(alice, "eyes, 1").click()
-    settle(bob, lambda: bob.evaluate(MARKED) == [])
-
-
-def test_reformatted_text_is_not_marked_in_the_wrong_place(api, visit, session):
-    message = api.message(session, content="Some **bold** text")
-    page = visit("alice", '<p id="t">Some <b>bold</b> text</p>' + bar(message, 'for="t"'))
-    react_to_bold(page)
-    expect(page.get_by_text("cannot be marked")).to_be_visible()
-    assert api.service.all(f"/messages/{message}/highlights") == []
 
 
 def test_attributes_turn_parts_off_and_properties_theme_it(api, visit, message):

@@ -1,39 +1,31 @@
 // Calls to the API, as the page's one user.
+/** @import { Words } from "./words.js" */
+import { credentials, currentUser } from "./user.js";
 
-/** @typedef {string | (() => string | Promise<string>)} TokenSource */
-
-const BASE = new URL("../", import.meta.url);
 const TIMEOUT = 15_000;
 
-/** @type {TokenSource | undefined} */
-let source;
-/** @type {Promise<string> | undefined} */
-let token;
+// In a variable, or bundlers would take the address for a file of theirs.
+const ownUrl = import.meta.url;
+/** @type {string | undefined} */
+let baseUrl;
 
-/** Fires "change" when the user may have changed. */
-export const identity = new EventTarget();
-
-/**
- * Says who the user is. A function is called again whenever its last token is refused.
- * @param {{ token: TokenSource }} options
- */
-export function configure(options) {
-  if (typeof source === "string" && options.token === source) return;
-  source = options.token;
-  token = undefined;
-  identity.dispatchEvent(new Event("change"));
-}
-
-/** Inside a Django project, the page's own session stands in for a token. */
-const csrfToken = () => document.querySelector('meta[name="chat-reactions-csrf"]')?.getAttribute("content");
-
-export const isConfigured = () => source !== undefined || typeof csrfToken() === "string";
+/** @param {string} url */
+export const setBaseUrl = (url) => (baseUrl = url.replace(/\/?$/, "/"));
 
 export class ApiError extends Error {
-  /** @param {number} status  0 when no answer came. @param {string} message */
-  constructor(status, message) {
-    super(message);
+  /**
+   * @param {number} status  0 when no answer came.
+   * @param {{ code?: string, detail?: string, errors?: { message: string }[] } | null} [problem]
+   */
+  constructor(status, problem, retryAfter = 60) {
+    super(problem?.errors?.[0].message ?? problem?.detail ?? "");
     this.status = status;
+    this.code = problem?.code ?? (status ? "INTERNAL_ERROR" : "NETWORK_ERROR");
+    this.retryAfter = retryAfter;
+  }
+
+  get mayPass() {
+    return this.status === 0 || this.status >= 500;
   }
 }
 
@@ -41,19 +33,38 @@ export class ApiError extends Error {
  * @param {string} method
  * @param {string} path
  * @param {object | FormData} [body]
+ * @param {string} [asker]  Whose wish it is, if that was a while ago.
  * @returns {Promise<any>}
  */
-export async function call(method, path, body) {
-  const asker = source;
-  const first = (token ??= freshToken());
-  let response = await send(method, path, body, first);
-  // Never repeat one user's click as another.
-  if (response.status === 401 && typeof source === "function" && source === asker) {
-    if (token === first) token = undefined;
-    response = await send(method, path, body, (token ??= freshToken()));
+export async function call(method, path, body, asker = currentUser()) {
+  const url = new URL(path, baseUrl ? new URL(baseUrl, location.href) : new URL("../", ownUrl));
+  const json = body !== undefined && !(body instanceof FormData);
+
+  /** @param {Record<string, string>} headers */
+  function send(headers) {
+    // Never send one user's click as another's.
+    if (asker !== undefined && asker !== currentUser())
+      return Response.json({ code: "AUTH_REQUIRED" }, { status: 401 });
+    return fetch(url, {
+      method,
+      headers: { ...headers, ...(json && { "Content-Type": "application/json" }) },
+      body: json ? JSON.stringify(body) : body,
+      signal: AbortSignal.timeout(TIMEOUT),
+    });
+  }
+
+  let response;
+  try {
+    const first = await credentials();
+    response = await send(first);
+    if (response.status === 401 && first.Authorization)
+      response = await send(await credentials(first.Authorization));
+  } catch {
+    throw new ApiError(0);
   }
   const answer = await response.json().catch(() => null);
-  if (!response.ok) throw new ApiError(response.status, explain(response, answer));
+  if (!response.ok)
+    throw new ApiError(response.status, answer, Number(response.headers.get("Retry-After")) || 60);
   return answer;
 }
 
@@ -71,52 +82,13 @@ export async function readAll(path) {
   return all;
 }
 
-/** @param {unknown} error */
-export const wording = (error) => (error instanceof ApiError ? error.message : "Something went wrong.");
-
-async function freshToken() {
-  return typeof source === "function" ? source() : (source ?? "");
-}
-
-/**
- * @param {string} method
- * @param {string} path
- * @param {object | FormData | undefined} body
- * @param {Promise<string>} bearer
- */
-async function send(method, path, body, bearer) {
-  const json = body !== undefined && !(body instanceof FormData);
-  try {
-    return await fetch(new URL(path, BASE), {
-      method,
-      headers: {
-        ...(source === undefined
-          ? { "X-CSRFToken": csrfToken() ?? "" }
-          : { Authorization: `Bearer ${await bearer}` }),
-        ...(json && { "Content-Type": "application/json" }),
-      },
-      body: json ? JSON.stringify(body) : body,
-      signal: AbortSignal.timeout(TIMEOUT),
-    });
-  } catch {
-    // The token's source may be what failed.
-    if (token === bearer) token = undefined;
-    throw new ApiError(0, "Could not reach the server. Try again.");
-  }
-}
-
-/**
- * @param {Response} response
- * @param {{ detail?: string, errors?: { message: string }[] } | null} problem
- */
-function explain(response, problem) {
-  if (response.status === 429) {
-    const seconds = Number(response.headers.get("Retry-After")) || 60;
-    const wait = seconds < 90 ? `${seconds} s` : `${Math.ceil(seconds / 60)} min`;
-    return `Too many reactions. Try again in ${wait}.`;
-  }
-  if (response.status === 401) return "Sign in again to react.";
-  if (response.status === 404) return "This is no longer available.";
-  if (response.status >= 500) return "The server is having trouble. Try again.";
-  return problem?.errors?.[0].message ?? problem?.detail ?? "That did not work.";
+/** @param {unknown} error @param {Words} words */
+export function wording(error, words) {
+  if (!(error instanceof ApiError)) return words.say("failed");
+  if (error.status === 429) return words.say("tooMany", { when: words.after(error.retryAfter) });
+  if (error.status === 401) return words.say("signIn");
+  if (error.status === 404) return words.say("gone");
+  if (error.mayPass) return words.say(error.status ? "trouble" : "offline");
+  // The server's own words are English.
+  return (words.language === "en" && error.message) || words.say("failed");
 }

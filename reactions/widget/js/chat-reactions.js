@@ -1,10 +1,10 @@
 // The one script that a page loads. It defines <chat-reactions> and <chat-emoji-manager>.
-import { ReactionBar } from "./bar.js";
-import { EmojiManager } from "./manager.js";
+import { configure, EmojiManager, ReactionBar } from "./core.js";
 
-export { configure } from "./api.js";
+export { configure };
 
-if (!customElements.get("chat-reactions")) {
+// Neither on a server, nor twice.
+if (globalThis.customElements && !customElements.get("chat-reactions")) {
   customElements.define("chat-reactions", ReactionBar);
   customElements.define("chat-emoji-manager", EmojiManager);
 }

@@ -65,11 +65,23 @@ export function openNear(popover, box) {
   const { clientWidth } = document.documentElement;
   const fitsBelow = box.bottom + popover.offsetHeight + 8 < innerHeight;
   const top = Math.max(4, fitsBelow ? box.bottom + 4 : box.top - popover.offsetHeight - 4);
-  const left = Math.max(4, Math.min(box.left, clientWidth - popover.offsetWidth - 4));
+  const start = getComputedStyle(popover).direction === "rtl" ? box.right - popover.offsetWidth : box.left;
+  const left = Math.max(4, Math.min(start, clientWidth - popover.offsetWidth - 4));
   Object.assign(popover.style, { top: `${top + scrollY}px`, left: `${left + scrollX}px` });
 }
 
 /** @param {HTMLElement} popover */
 export function close(popover) {
   if (popover.matches(":popover-open")) popover.hidePopover();
+}
+
+/** A line that tells how an action went. @param {Record<string, string>} [attributes] */
+export function statusLine(attributes) {
+  const element = h("p", { role: "status", part: "status", ...attributes });
+  /** @param {string} text */
+  const say = (text, failed = false) => {
+    element.textContent = text;
+    element.classList.toggle("failure", failed);
+  };
+  return { element, say };
 }

@@ -1,7 +1,6 @@
 // A constructed sheet, which a Content-Security-Policy without 'unsafe-inline' allows.
 // Colours are mixed from the page's own text colour, so they suit light and dark pages alike.
-export const sheet = new CSSStyleSheet();
-sheet.replaceSync(/* css */ `
+const STYLES = /* css */ `
   :host {
     --accent: var(--chat-reactions-accent, #4f6bed);
     --radius: var(--chat-reactions-radius, 1em);
@@ -31,18 +30,22 @@ sheet.replaceSync(/* css */ `
   [aria-pressed="true"] svg { fill: color-mix(in srgb, var(--accent) 55%, transparent); }
   button span:empty { display: none; }
   [part="dislike"] svg { rotate: 180deg; }
+  :is([part="like"], [part="dislike"]):dir(rtl) svg { scale: -1 1; }
+  [aria-busy="true"] button.primary { opacity: .7; cursor: progress; }
   input, select, textarea { min-width: 0; padding: .4em .6em; border: 1px solid var(--line); border-radius: .5em; background: transparent; }
   option { color: CanvasText; background: Canvas; }
 
   .row { display: flex; flex-wrap: wrap; align-items: center; gap: .3em; }
   .chips { display: contents; }
   .passage { margin-top: .35em; }
-  q { max-width: min(24em, 100%); overflow: hidden; padding-left: .5em; border-left: 3px solid var(--chat-reactions-mark, #f5b83d); text-overflow: ellipsis; white-space: nowrap; }
+  q { max-width: min(24em, 100%); overflow: hidden; padding-inline-start: .5em; border-inline-start: 3px solid var(--chat-reactions-mark, #f5b83d); text-overflow: ellipsis; white-space: nowrap; }
   [role="status"]:not(:empty) { margin-top: .4em; }
-  [role="status"].failure { padding-left: .5em; border-left: 3px solid var(--chat-reactions-error, #e5484d); }
+  [role="status"].failure { padding-inline-start: .5em; border-inline-start: 3px solid var(--chat-reactions-error, #e5484d); }
 
   form.reason, .card { display: grid; gap: .6em; max-width: 32em; margin-top: .5em; padding: .8em; border: 1px solid var(--line); border-radius: .7em; }
   textarea { width: 100%; resize: vertical; }
+  /* Each line runs in the direction of its own script. */
+  textarea:not(:placeholder-shown), input:not(:placeholder-shown), q { unicode-bidi: plaintext; }
   label { display: grid; gap: .2em; min-width: 0; }
 
   [popover] {
@@ -56,6 +59,7 @@ sheet.replaceSync(/* css */ `
   .picker { width: 23em; }
   .picker > * + * { margin-top: .4em; }
   .picker input { flex: 1; width: 0; }
+  .picker select { max-width: 45%; }
   .picker .tabs { flex-wrap: nowrap; gap: 0; justify-content: space-between; border-block: 1px solid var(--line); padding: .2em 0; }
   .picker .tabs button { min-width: 24px; padding: 0; }
   .grid { display: grid; grid-template-columns: repeat(8, minmax(0, 1fr)); align-content: start; }
@@ -67,6 +71,16 @@ sheet.replaceSync(/* css */ `
   .card li img { height: 1.8em; }
   .card li .what { flex: 1 1 8em; }
   .card form { align-items: end; }
+  /* Below 16px, iOS zooms in on a field. */
+  @media (pointer: coarse) { input, select, textarea { font-size: max(1em, 16px); } }
   @media (pointer: coarse) { .row:not(.tabs) > button, .chips > button { min-width: 2.6em; min-height: 2.6em; } }
   @media (forced-colors: active) { button[aria-pressed="true"] { border: 2px solid Highlight; } }
-`);
+`;
+
+/** @type {CSSStyleSheet | undefined} */
+let sharedSheet;
+
+export function styleSheet() {
+  if (!sharedSheet) (sharedSheet = new CSSStyleSheet()).replaceSync(STYLES);
+  return sharedSheet;
+}
