@@ -10,16 +10,21 @@ from reactions.emoji.models import CustomEmoji
 
 DEFAULT_QUICK_ROW = ["👍", "❤️", "😂", "🎉", "🤔", "👀"]
 
+# The languages in which the `emoji` package has the names that Unicode gives.
+LABELLED = {"ar", "de", "es", "fa", "fr", "id", "it", "ja", "ko", "pt", "ru", "tr", "zh"}
+
 Choice = dict[str, Any]
 
 
-def choices(space: Space | None, origin: str) -> list[Choice]:
+def choices(space: Space | None, origin: str, locale: str = "en") -> list[Choice]:
     approved = CustomEmoji.objects.filter(space=space, status=CustomEmoji.Status.APPROVED)
     custom = [
         _choice(str(emoji), emoji.shortcode, "custom", [], [], image_url(emoji.image, origin))
         for emoji in (approved.order_by("shortcode") if space else ())
     ]
-    return custom + _built_in()
+    return custom + _built_in(
+        language if (language := locale.lower().partition("-")[0]) in LABELLED else None
+    )
 
 
 def quick_row(space: Space | None, offered: list[Choice]) -> list[str]:
@@ -36,7 +41,7 @@ def search(offered: list[Choice], text: str) -> list[Choice]:
     exact = glyph or catalogue().named(name)
 
     def matches(choice: Choice) -> bool:
-        haystack = " ".join([choice["name"].lower(), *choice["keywords"]])
+        haystack = " ".join([choice["name"], choice.get("label", ""), *choice["keywords"]]).lower()
         return choice["emoji"] == exact or all(word in haystack for word in words)
 
     def rank(choice: Choice) -> tuple[bool, bool]:
@@ -47,11 +52,19 @@ def search(offered: list[Choice], text: str) -> list[Choice]:
 
 
 @cache
-def _built_in() -> list[Choice]:
+def _built_in(language: str | None) -> list[Choice]:
     return [
         _choice(e.emoji, e.name, e.category, [*e.names[1:], *e.keywords], e.skins, None)
+        | (_label(e.emoji, language) if language else {})
         for e in catalogue().entries
     ]
+
+
+def _label(glyph: str, language: str) -> Choice:
+    from emoji import demojize  # Slow to import, and not needed for likes.
+
+    label = demojize(glyph, ("", ""), language)
+    return {} if label == glyph else {"label": label.replace("_", " ")}
 
 
 def _choice(*values: object) -> Choice:

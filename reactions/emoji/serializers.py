@@ -103,6 +103,7 @@ class ActivityAnswer(serializers.Serializer):
 
 class CatalogueQuery(PageQuery):
     q = Text(required=False, max_length=100, help_text="Words to find in names and keywords.")
+    locale = Text(required=False, max_length=50, help_text="A language, such as `es`, for `label`.")
     space_id = Id(required=False, help_text="Adds this space's custom emoji, for its members.")
     session_id = Id(required=False, help_text="The same, for anyone who may see this session.")
 
@@ -110,6 +111,7 @@ class CatalogueQuery(PageQuery):
 class CatalogueEntry(serializers.Serializer):
     emoji = Text()
     name = Text()
+    label = Text(required=False, help_text="Its name in the `locale`, where there is one.")  # type: ignore[assignment]
     category = Text()
     keywords = Items(child=Text())
     skins = Items(child=Text(), help_text="The five skin tones from light to dark, or none.")

@@ -18,7 +18,7 @@ class CatalogueView(ApiView):
             space = get_space(call.query["space_id"], viewer=call.viewer)
         elif "session_id" in call.query:
             space = get_session(call.query["session_id"], viewer=call.viewer).space
-        offered = picker.choices(space, call.origin)
+        offered = picker.choices(space, call.origin, call.query.get("locale", "en"))
         found = picker.search(offered, call.query["q"]) if "q" in call.query else offered
         [start] = cursor_key(call.query, int) or [0]
         limit = call.query["limit"]

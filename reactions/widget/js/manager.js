@@ -1,75 +1,57 @@
 // <chat-emoji-manager space-id="…">: members upload custom emoji, and moderators review them.
-import { call, configure, identity, isConfigured, readAll, wording } from "./api.js";
-import { h } from "./dom.js";
-import { forgetCatalogues } from "./picker.js";
-import { sheet } from "./styles.js";
+/** @import { Words } from "./words.js" */
+import { call, readAll, wording } from "./api.js";
+import { forgetCatalogues } from "./catalogue.js";
+import { h, statusLine } from "./dom.js";
+import { WidgetElement } from "./element.js";
+import { isConfigured } from "./user.js";
 
-/** @typedef {{ shortcode: string, status: string, image_url: string, reason: string | null }} Custom */
+/** @typedef {"pending" | "approved" | "rejected" | "revoked" | "deleted"} Status */
+/** @typedef {{ shortcode: string, status: Status, image_url: string, reason: string | null }} Custom */
 
-export class EmojiManager extends HTMLElement {
+export class EmojiManager extends WidgetElement {
   static observedAttributes = ["space-id", "token"];
-  #list = h("ul", { "aria-label": "Custom emoji" });
-  #status = h("p", { role: "status", part: "status", tabindex: "-1" });
-  #form = h(
-    "form",
-    { class: "row", onsubmit: (event) => this.#upload(event) },
-    h(
-      "label",
-      {},
-      "Shortcode",
-      h("input", {
-        name: "shortcode",
-        required: true,
-        size: "12",
-        pattern: "[A-Za-z0-9_]{2,32}",
-        title: "2 to 32 letters, digits or underscores",
-      }),
-    ),
-    h(
-      "label",
-      {},
-      "Image (up to 64 px high)",
-      h("input", {
-        name: "image",
-        type: "file",
-        required: true,
-        accept: "image/png,image/apng,image/gif,image/webp",
-      }),
-    ),
-    h("button", { class: "primary" }, "Upload"),
-  );
+
+  /** @param {ShadowRoot} root @param {Words} words */
+  fill(root, words) {
+    root.append(new Card(`spaces/${encodeURIComponent(this.getAttribute("space-id") ?? "")}`, words).element);
+  }
+}
+
+class Card {
+  #list = h("ul");
+  #status = statusLine({ tabindex: "-1" });
+  #form = h("form", { class: "row", onsubmit: (event) => this.#upload(event) });
   /** Only the latest read is shown. */
   #reads = 0;
-  #restart = () => {
-    this.#list.replaceChildren();
-    this.#say("");
+  #space;
+  #words;
+
+  /** @param {string} space  Its path. @param {Words} words */
+  constructor(space, words) {
+    this.#space = space;
+    this.#words = words;
+    const shortcode = { name: "shortcode", required: true, size: "12", pattern: "[A-Za-z0-9_]{2,32}" };
+    const image = {
+      name: "image",
+      type: "file",
+      required: true,
+      accept: "image/png,image/apng,image/gif,image/webp",
+    };
+    this.#form.append(
+      h("label", {}, words.say("shortcode"), h("input", { ...shortcode, title: words.say("shortcodeRule") })),
+      h("label", {}, words.say("image"), h("input", image)),
+      h("button", { class: "primary" }, words.say("upload")),
+    );
+    this.#list.ariaLabel = words.say("customEmoji");
+    this.element = h(
+      "div",
+      { class: "card", part: "card", ...words.attributes },
+      this.#form,
+      this.#status.element,
+      this.#list,
+    );
     this.#load();
-  };
-
-  constructor() {
-    super();
-    const root = this.attachShadow({ mode: "open" });
-    root.adoptedStyleSheets = [sheet];
-    root.append(h("div", { class: "card", part: "card" }, this.#form, this.#status, this.#list));
-  }
-
-  connectedCallback() {
-    identity.addEventListener("change", this.#restart);
-    this.#restart();
-  }
-
-  disconnectedCallback() {
-    identity.removeEventListener("change", this.#restart);
-  }
-
-  /** @param {string} name @param {string | null} before @param {string | null} now */
-  attributeChangedCallback(name, before, now) {
-    if (name === "token" && now) configure({ token: now });
-    else if (this.#reads) this.#restart();
-  }
-
-  get #space() {
-    return `spaces/${encodeURIComponent(this.getAttribute("space-id") ?? "")}`;
   }
 
   async #load() {
@@ -89,41 +71,51 @@ export class EmojiManager extends HTMLElement {
       if (read === this.#reads)
         this.#list.replaceChildren(...pendingFirst.map((emoji) => this.#row(emoji, moderates)));
     } catch (error) {
-      if (read === this.#reads) this.#say(wording(error), true);
+      if (read === this.#reads) this.#status.say(wording(error, this.#words), true);
     }
   }
 
-  /** @param {Custom} emoji @param {boolean} moderates */
+  /** @param {Custom} custom @param {boolean} moderates */
   #row({ shortcode, status, image_url, reason }, moderates) {
-    const name = `:${shortcode}:`;
+    const words = this.#words;
+    const emoji = `:${shortcode}:`;
     const path = `${this.#space}/emoji/${shortcode}`;
     const why = h("input", {
-      placeholder: "Reason",
+      placeholder: words.say("reason"),
       size: "10",
       maxlength: "500",
-      "aria-label": `Reason for rejecting ${name}`,
+      "aria-label": words.say("reasonFor", { emoji }),
     });
-    const button = (/** @type {string} */ verb, /** @type {() => unknown} */ onclick) =>
-      h("button", { type: "button", "aria-label": `${verb} ${name}`, onclick }, verb);
-    const review = (/** @type {string} */ verb, /** @type {string} */ verdict) =>
-      button(verb, () =>
-        this.#act(
-          call("POST", `${path}/review`, { status: verdict, reason: why.value }),
-          `${name} is ${verdict}.`,
-        ),
+    /** @param {"approve" | "reject" | "revoke" | "delete"} verb @param {Status} verdict */
+    const button = (verb, verdict) => {
+      const request = () =>
+        verb === "delete"
+          ? call("DELETE", path)
+          : call("POST", `${path}/review`, { status: verdict, reason: why.value });
+      const onclick = () => this.#act(request(), words.say("nowIs", { emoji, status: words.say(verdict) }));
+      return h(
+        "button",
+        { type: "button", "aria-label": `${words.say(verb)} ${emoji}`, onclick },
+        words.say(verb),
       );
+    };
 
     const row = h(
       "li",
       {},
       h("img", { src: image_url, alt: "" }),
-      h("span", { class: "what" }, h("strong", {}, name), ` ${status}`, reason ? `: ${reason}` : ""),
+      h(
+        "span",
+        { class: "what" },
+        h("strong", {}, emoji),
+        ` ${words.say(status)}`,
+        reason ? `: ${reason}` : "",
+      ),
     );
     if (moderates && status === "pending")
-      row.append(review("Approve", "approved"), why, review("Reject", "rejected"));
-    else if (moderates && status === "approved") row.append(review("Revoke", "revoked"));
-    else if (moderates || status === "pending")
-      row.append(button("Delete", () => this.#act(call("DELETE", path), `${name} is deleted.`)));
+      row.append(button("approve", "approved"), why, button("reject", "rejected"));
+    else if (moderates && status === "approved") row.append(button("revoke", "revoked"));
+    else if (moderates || status === "pending") row.append(button("delete", "deleted"));
     return row;
   }
 
@@ -131,7 +123,7 @@ export class EmojiManager extends HTMLElement {
   async #upload(event) {
     event.preventDefault();
     const upload = call("POST", `${this.#space}/emoji`, new FormData(this.#form));
-    if (await this.#act(upload, "Uploaded. A moderator will review it.")) this.#form.reset();
+    if (await this.#act(upload, this.#words.say("uploaded"))) this.#form.reset();
   }
 
   /** @param {Promise<unknown>} request @param {string} done */
@@ -139,20 +131,14 @@ export class EmojiManager extends HTMLElement {
     try {
       await request;
     } catch (error) {
-      this.#say(wording(error), true);
+      this.#status.say(wording(error, this.#words), true);
       return false;
     }
     forgetCatalogues();
-    this.#say(done);
+    this.#status.say(done);
     // The pressed button is about to be replaced.
-    this.#status.focus();
+    this.#status.element.focus();
     await this.#load();
     return true;
-  }
-
-  /** @param {string} text */
-  #say(text, failed = false) {
-    this.#status.textContent = text;
-    this.#status.classList.toggle("failure", failed);
   }
 }

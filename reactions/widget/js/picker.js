@@ -1,49 +1,37 @@
 // The emoji picker: search, skin tones, the space's quick row and its custom emoji.
+/** @import { Catalogue } from "./catalogue.js" */
+/** @import { Strings } from "./public.d.ts" */
 /** @import { Choice, Emoji } from "./types.js" */
-import { identity, readAll, wording } from "./api.js";
+/** @import { Words } from "./words.js" */
+import { wording } from "./api.js";
+import { catalogueOf } from "./catalogue.js";
 import { close, glyph, h, openNear, spoken } from "./dom.js";
-
-/** @typedef {{ quick_emoji: string[], results: Choice[] }} Catalogue */
 
 const COLUMNS = 8;
 const MAX_FOUND = 200;
-const FRESH_FOR = 60_000;
-const TONES = ["✋ Default", "✋🏻 Light", "✋🏼 Medium-light", "✋🏽 Medium", "✋🏾 Medium-dark", "✋🏿 Dark"];
-/** @type {Record<string, string>} */
+const TONES = /** @type {const} */ ([
+  ["✋", "toneDefault"],
+  ["✋🏻", "toneLight"],
+  ["✋🏼", "toneMediumLight"],
+  ["✋🏽", "toneMedium"],
+  ["✋🏾", "toneMediumDark"],
+  ["✋🏿", "toneDark"],
+]);
+/** @type {Record<string, [string, keyof Strings]>} */
 const CATEGORIES = {
-  custom: "⭐",
-  people: "😀",
-  nature: "🌿",
-  foods: "🍎",
-  activity: "⚽",
-  places: "🚗",
-  objects: "💡",
-  symbols: "🔣",
-  flags: "🏁",
-  new: "🆕",
+  custom: ["⭐", "custom"],
+  people: ["😀", "smileys"],
+  nature: ["🌿", "nature"],
+  foods: ["🍎", "foods"],
+  activity: ["⚽", "activity"],
+  places: ["🚗", "places"],
+  objects: ["💡", "objects"],
+  symbols: ["🔣", "symbols"],
+  flags: ["🏁", "flags"],
+  new: ["🆕", "new"],
 };
 
-/** @type {Map<string, Promise<Catalogue>>} */
-const catalogues = new Map();
-export const forgetCatalogues = () => catalogues.clear();
-identity.addEventListener("change", forgetCatalogues);
 let tone = 0;
-
-/** @param {string} session */
-function catalogueOf(session) {
-  let catalogue = catalogues.get(session);
-  if (!catalogue) {
-    catalogues.set(
-      session,
-      (catalogue = readAll(`emoji?limit=1000&session_id=${encodeURIComponent(session)}`)),
-    );
-    catalogue.then(
-      () => setTimeout(() => catalogues.delete(session), FRESH_FOR),
-      () => catalogues.delete(session),
-    );
-  }
-  return catalogue;
-}
 
 export class Picker {
   /** @type {Catalogue} */
@@ -53,32 +41,36 @@ export class Picker {
   #onPick = () => {};
   #search = h("input", {
     type: "search",
-    placeholder: "Search",
-    "aria-label": "Search emoji",
     oninput: () => this.#fill(),
     onkeydown: (event) => this.#leaveSearch(event),
   });
-  #tone = h(
-    "select",
-    { "aria-label": "Skin tone", onchange: () => this.#changeTone() },
-    ...TONES.map((name) => h("option", {}, name)),
-  );
-  #quick = h("div", { class: "grid", role: "group", "aria-label": "Quick reactions", onkeydown: moveFocus });
-  #tabs = h("div", { class: "row tabs", role: "group", "aria-label": "Categories", onkeydown: moveFocus });
-  #results = h("div", { class: "grid results", role: "group", "aria-label": "Emoji", onkeydown: moveFocus });
+  #tone = h("select", { onchange: () => this.#changeTone() });
+  #quick = h("div", { class: "grid", role: "group", onkeydown: moveFocus });
+  #tabs = h("div", { class: "row tabs", role: "group", onkeydown: moveFocus });
+  #results = h("div", { class: "grid results", role: "group", onkeydown: moveFocus });
   #status = h("p", { role: "status" });
   element = h(
     "div",
-    { class: "picker", part: "picker", popover: "auto", role: "dialog", "aria-label": "Pick an emoji" },
+    { class: "picker", part: "picker", popover: "auto", role: "dialog" },
     h("div", { class: "row" }, this.#search, this.#tone),
     this.#quick,
     this.#tabs,
     this.#status,
     this.#results,
   );
+  #words;
 
-  /** @param {HTMLElement} opener  Gets the focus back. */
-  constructor(opener) {
+  /** @param {HTMLElement} opener  Gets the focus back. @param {Words} words */
+  constructor(opener, words) {
+    this.#words = words;
+    this.element.ariaLabel = words.say("pickEmoji");
+    this.#search.ariaLabel = words.say("searchEmoji");
+    this.#search.placeholder = words.say("search");
+    this.#tone.ariaLabel = words.say("skinTone");
+    this.#tone.append(...TONES.map(([hand, name]) => h("option", {}, `${hand} ${words.say(name)}`)));
+    this.#quick.ariaLabel = words.say("quickReactions");
+    this.#tabs.ariaLabel = words.say("categories");
+    this.#results.ariaLabel = words.say("emoji");
     this.element.addEventListener("beforetoggle", () => {
       if (this.element.matches(":focus-within")) opener.focus({ preventScroll: true });
     });
@@ -89,16 +81,16 @@ export class Picker {
     this.#onPick = onPick;
     this.#search.value = "";
     this.#tone.selectedIndex = tone;
-    this.#status.textContent = "Loading…";
+    this.#status.textContent = this.#words.say("loading");
     openNear(this.element, near);
     this.#search.focus({ preventScroll: true });
     try {
-      this.#catalogue = await catalogueOf(session);
+      this.#catalogue = await catalogueOf(session, this.#words.language);
       this.#fillTabs();
       this.#fill();
       if (this.element.matches(":popover-open")) openNear(this.element, near);
     } catch (error) {
-      this.#status.textContent = wording(error);
+      this.#status.textContent = wording(error, this.#words);
     }
   }
 
@@ -115,10 +107,12 @@ export class Picker {
         this.#search.value = "";
         this.#fill();
       };
+      const [sign, key] = CATEGORIES[category] ?? CATEGORIES.new;
+      const title = this.#words.say(key);
       return h(
         "button",
-        { type: "button", class: "bare", "aria-label": category, title: category, onclick },
-        CATEGORIES[category] ?? "…",
+        { type: "button", class: "bare", value: category, "aria-label": title, title, onclick },
+        sign,
       );
     });
     fillGroup(this.#tabs, tabs);
@@ -126,8 +120,7 @@ export class Picker {
 
   #fill() {
     const { results, quick_emoji } = this.#catalogue;
-    const words = this.#search.value
-      .toLowerCase()
+    const words = plain(this.#search.value)
       .split(/[\s:]+/)
       .filter(Boolean);
     const found = words.length
@@ -151,12 +144,12 @@ export class Picker {
       found.map((choice) => this.#button(choice)),
     );
     this.#results.scrollTop = 0;
-    this.#status.textContent = found.length ? "" : "No emoji found.";
+    this.#status.textContent = found.length ? "" : this.#words.say("noEmoji");
     for (const tab of this.#tabs.children)
-      tab.setAttribute("aria-pressed", String(!words.length && tab.ariaLabel === this.#category));
+      tab.setAttribute("aria-pressed", String(!words.length && tab.getAttribute("value") === this.#category));
   }
 
-  /** @param {Emoji & { skins: string[] }} choice */
+  /** @param {Emoji & { skins: string[], label?: string }} choice */
   #button(choice) {
     const skin = choice.skins[tone - 1];
     const emoji = skin
@@ -168,7 +161,13 @@ export class Picker {
     };
     return h(
       "button",
-      { type: "button", class: "bare", "aria-label": spoken(emoji.name), title: `:${emoji.name}:`, onclick },
+      {
+        type: "button",
+        class: "bare",
+        "aria-label": choice.label ?? spoken(emoji.name),
+        title: choice.label ?? `:${emoji.name}:`,
+        onclick,
+      },
       glyph(emoji),
     );
   }
@@ -176,7 +175,7 @@ export class Picker {
   /** @param {KeyboardEvent} event */
   #leaveSearch(event) {
     const first = this.#results.querySelector("button");
-    if (event.isComposing || !["Enter", "ArrowDown", "Escape"].includes(event.key)) return;
+    if (!["Enter", "ArrowDown", "Escape"].includes(event.key)) return;
     event.preventDefault();
     if (event.key === "Escape") close(this.element);
     else if (event.key === "Enter" && this.#search.value) first?.click();
@@ -184,13 +183,28 @@ export class Picker {
   }
 }
 
+/** Without case, accents and width, and with hiragana as katakana. @param {string} text */
+const plain = (text) =>
+  text
+    .normalize("NFKD")
+    .toLowerCase()
+    .replace(/[\u0300-\u036f\u064b-\u0655]/g, "")
+    .replace(/[ぁ-ゖ]/g, (kana) => String.fromCharCode(kana.charCodeAt(0) + 0x60));
+
 /** Whole names first, then their beginnings. @param {Choice[]} choices @param {string[]} words */
 function search(choices, words) {
   const typed = words.join("_");
   const text = (/** @type {Choice} */ choice) =>
-    [choice.emoji, choice.name, ...choice.keywords].join(" ").toLowerCase();
-  const rank = (/** @type {Choice} */ { name, keywords }) =>
-    [name === typed, name.startsWith(typed), keywords.includes(typed), true].indexOf(true);
+    plain([choice.emoji, choice.name, choice.label, ...choice.keywords].join(" "));
+  const rank = (/** @type {Choice} */ { name, label, keywords }) => {
+    const names = [name, plain(label ?? "").replaceAll(" ", "_")];
+    return [
+      names.includes(typed),
+      names.some((own) => own.startsWith(typed)),
+      keywords.includes(typed),
+      true,
+    ].indexOf(true);
+  };
   return choices
     .filter((choice) => words.every((word) => text(choice).includes(word)))
     .sort((a, b) => rank(a) - rank(b))
@@ -205,7 +219,8 @@ function fillGroup(group, buttons) {
 
 /** @param {KeyboardEvent & { target: HTMLElement }} event */
 function moveFocus(event) {
-  const step = { ArrowLeft: -1, ArrowRight: 1, ArrowUp: -COLUMNS, ArrowDown: COLUMNS }[event.key];
+  const onward = getComputedStyle(event.target).direction === "rtl" ? -1 : 1;
+  const step = { ArrowLeft: -onward, ArrowRight: onward, ArrowUp: -COLUMNS, ArrowDown: COLUMNS }[event.key];
   if (!step) return;
   event.preventDefault();
   const buttons = [...(event.target.parentElement?.querySelectorAll("button") ?? [])];
