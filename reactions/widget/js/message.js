@@ -1,11 +1,15 @@
 // One message's reactions: what the server has confirmed, with the user's clicks laid over it.
-/** @import { Emoji, Group, Part, Reacted, Summary, Update, Vote } from "./types.js" */
-import { call, wording } from "./api.js";
+/** @import { Draft, Emoji, Group, Part, Reacted, Summary, Update, Vote } from "./types.js" */
+import { ApiError, call } from "./api.js";
+import { currentUser } from "./user.js";
 
 /**
  * @typedef {object} Wish  A click that the server has not confirmed yet.
  * @property {(summary: Summary) => void} apply  Does nothing if it already holds.
- * @property {() => Promise<unknown>} send
+ * @property {(asker: string | undefined) => Promise<unknown>} send
+ * @property {(before: Summary) => void} announce  Tells the page, once it is saved.
+ *
+ * @typedef {"saved" | "failed" | "overtaken"} Outcome
  */
 
 /** @type {Part} */
@@ -14,22 +18,37 @@ export const WHOLE = { block_id: null, start: null, end: null };
 /** @param {Part} part */
 export const keyOf = (part) => JSON.stringify([part.block_id, part.start, part.end]);
 
-/** Fires "change" when `view` may differ, and "failure" with a readable `detail`. */
+/** Fires "change" when `view` may differ, "failure" with an error, and "thanks". */
 export class Message extends EventTarget {
   /** @type {Summary | null} */
   #confirmed = null;
-  /** The latest wish for each thing. @type {Map<string, Wish>} */
+  /** The latest wish for each thing. @type {Map<string, Wish & { settle: (outcome: Outcome) => void }>} */
   #wishes = new Map();
   /** Grows with every change, so that a read which began earlier is known to be stale. */
   version = 0;
+  /** @type {Draft | null} */
+  draft = null;
+  /** Its content, once passages have needed it. @type {Promise<Map<string, string>> | undefined} */
+  blocks;
   #stale = false;
-  #reload;
+  #tookBack = false;
+  /** @type {string | undefined} */
+  #user;
+  #page;
 
-  /** @param {string} id @param {(message: Message) => void} reload */
-  constructor(id, reload) {
+  /**
+   * @param {string} id
+   * @param {{ reload: (message: Message) => void, tell: (message: Message, type: string, detail: object) => void }} page
+   */
+  constructor(id, page) {
     super();
     this.id = id;
-    this.#reload = reload;
+    this.#page = page;
+  }
+
+  /** Whether forgetting it would lose something. */
+  get isBusy() {
+    return Boolean(this.draft) || this.#wishes.size > 0;
   }
 
   /** Null before it has loaded, and for a message that the user may not see. */
@@ -49,6 +68,7 @@ export class Message extends EventTarget {
     if (summary?.anonymous)
       for (const part of partsOf(summary)) for (const group of part.emoji) group.me = true;
     this.#confirmed = summary;
+    this.#user = currentUser();
     this.#changed();
   }
 
@@ -69,11 +89,42 @@ export class Message extends EventTarget {
     this.#changed();
   }
 
+  noteEdit() {
+    this.blocks = undefined;
+    this.#doubt();
+  }
+
+  /** @param {Draft | null} draft */
+  setDraft(draft) {
+    this.draft = draft;
+    this.dispatchEvent(new Event("change"));
+  }
+
+  /** After a failure the draft stays, with all that was typed. */
+  async sendDraft() {
+    const { draft } = this;
+    if (!draft || draft.sending) return;
+    const { comment, tags } = draft;
+    draft.sending = true;
+    const outcome = await this.vote("dislike", { comment: comment.trim().toWellFormed(), tags });
+    draft.sending = false;
+    const isAllSaved = outcome === "saved" && draft.comment === comment && draft.tags === tags;
+    this.setDraft(isAllSaved && this.draft === draft ? null : this.draft);
+    if (outcome === "saved") this.dispatchEvent(new Event("thanks"));
+  }
+
   /** @param {Vote} vote @param {{ comment: string, tags: string[] }} [reason] */
   vote(vote, reason) {
+    const path = `messages/${encodeURIComponent(this.id)}/reaction`;
     return this.#wish("vote", {
-      send: () =>
-        call("POST", `messages/${encodeURIComponent(this.id)}/reaction`, { reaction_type: vote, ...reason }),
+      send: (asker) => call("POST", path, { reaction_type: vote, ...reason }, asker),
+      announce: ({ my_reaction }) => {
+        const previousReactionType = my_reaction !== "none" || this.#tookBack ? my_reaction : null;
+        this.#tookBack ||= my_reaction !== "none";
+        if (vote !== my_reaction)
+          this.#page.tell(this, "chat-reaction", { reactionType: vote, previousReactionType });
+        if (reason) this.#page.tell(this, "chat-feedback", reason);
+      },
       apply(summary) {
         if (summary.my_reaction !== vote) {
           if (summary.my_reaction !== "none") summary[`${summary.my_reaction}s`]--;
@@ -93,10 +144,14 @@ export class Message extends EventTarget {
     );
     const query = new URLSearchParams(given.map(([field, value]) => [field, String(value)]));
     return this.#wish(keyOf(part) + emoji, {
-      send: () =>
+      send: (asker) =>
         on
-          ? call("POST", "emoji-reactions", Object.fromEntries(given))
-          : call("DELETE", `emoji-reactions?${query}`),
+          ? call("POST", "emoji-reactions", Object.fromEntries(given), asker)
+          : call("DELETE", `emoji-reactions?${query}`, undefined, asker),
+      announce: (before) => {
+        const had = findPart(before, part).emoji.some((group) => group.emoji === emoji && group.me);
+        if (had !== on) this.#page.tell(this, "chat-emoji", { emoji, reacted: on });
+      },
       apply(summary) {
         const reacted = findPart(summary, part);
         let group = reacted.emoji.find((known) => known.emoji === emoji);
@@ -111,36 +166,51 @@ export class Message extends EventTarget {
    * One request at a time for each thing, and then only the latest wish: so the last click wins.
    * @param {string} key
    * @param {Wish} wish
-   * @returns {Promise<boolean>}  False if it was rolled back.
+   * @returns {Promise<Outcome>}
    */
-  async #wish(key, wish) {
-    const busy = this.#wishes.has(key);
-    this.#wishes.set(key, wish);
-    this.#changed();
-    if (busy) return true;
-    let saved = true;
+  #wish(key, wish) {
+    return new Promise((settle) => {
+      const earlier = this.#wishes.get(key);
+      earlier?.settle("overtaken");
+      this.#wishes.set(key, { ...wish, settle });
+      this.#changed();
+      if (!earlier) this.#sendWishes(key);
+    });
+  }
+
+  /** @param {string} key */
+  async #sendWishes(key) {
     for (let next; (next = this.#wishes.get(key)); ) {
-      try {
-        await next.send();
-        if (this.#confirmed) next.apply(this.#confirmed);
-        saved = true;
-      } catch (error) {
-        saved = false;
-        // It may have been stored although no answer came.
-        this.#stale = true;
-        this.dispatchEvent(new CustomEvent("failure", { detail: wording(error) }));
-      }
-      if (this.#wishes.get(key) === next) this.#wishes.delete(key);
+      const failure = await next.send(this.#user).then(
+        () => null,
+        (error) => error,
+      );
+      const isLast = this.#wishes.get(key) === next;
+      if (isLast) this.#wishes.delete(key);
+      const before = structuredClone(this.#confirmed);
+      if (!failure && this.#confirmed) next.apply(this.#confirmed);
+      this.#changed();
+      if (failure) this.#fail(failure);
+      else if (before) next.announce(before);
+      next.settle(failure ? "failed" : "saved");
+      // A listener may have clicked again, which is then sent by itself.
+      if (isLast) break;
     }
-    this.#changed();
     if (this.#stale) this.#doubt();
-    return saved;
+  }
+
+  /** @param {unknown} error */
+  #fail(error) {
+    // It may have been stored although no answer came.
+    this.#stale = true;
+    this.dispatchEvent(new CustomEvent("failure", { detail: error }));
+    this.#page.tell(this, "chat-error", { code: error instanceof ApiError ? error.code : "INTERNAL_ERROR" });
   }
 
   /** Reads it again, as soon as no click is under way. */
   #doubt() {
     this.#stale = this.#wishes.size > 0;
-    if (!this.#stale) this.#reload(this);
+    if (!this.#stale) this.#page.reload(this);
   }
 
   #changed() {

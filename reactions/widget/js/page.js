@@ -1,44 +1,48 @@
 // What all the bars of a page share: their messages, one batch read, and one stream.
-/** @import { Summary } from "./types.js" */
-import { ApiError, call, identity, isConfigured } from "./api.js";
 import { Message } from "./message.js";
+import { Reader } from "./reader.js";
 import { Stream } from "./stream.js";
+import { identity } from "./user.js";
 
-/** @typedef {{ message: Message, visible: boolean, live: boolean }} Seat */
+/** @typedef {{ message: Message, bar: Element, visible: boolean, live: boolean }} Seat */
 
-const BATCH = 100;
-// Proxies refuse a request line of over 8 KB.
-const MAX_QUERY = 7000;
-const RETRY = 3000;
+// Messages without a bar that are remembered, so that a virtualised list shows them again at once.
+const MAX_UNSEATED = 500;
 
 /** @type {Map<string, Message>} */
 const messages = new Map();
 /** @type {Set<Seat>} */
 const seats = new Set();
-/** @type {Set<Message>} */
-const unread = new Set();
-let timer = 0;
+/** Those with a bar, or that lost it only just now. @type {Set<Message>} */
+let seated = new Set();
+let tidying = 0;
 
+const reader = new Reader({ isWanted: (message) => seated.has(message), onRead: tidySoon });
 const stream = new Stream({
   onUpdate: (update) => messages.get(update.message_id ?? "")?.update(update),
-  onGap: reloadAll,
+  onEdit: (id) => messages.get(id)?.noteEdit(),
+  onGap: () => seated.forEach((message) => reader.read(message)),
 });
 
 /** Before any bar hears of the change, so that each gets a new message. */
 identity.addEventListener("change", () => {
   messages.clear();
-  unread.clear();
+  seated.clear();
   stream.follow([]);
 });
+globalThis.document?.addEventListener("visibilitychange", () => {
+  if (!document.hidden) for (const message of seated) if (!message.sessionId) refresh(message);
+  tidySoon();
+});
 
-/** @param {string} id @param {boolean} live @returns {Seat} */
-export function sit(id, live) {
-  let message = messages.get(id);
-  if (!message) {
-    messages.set(id, (message = new Message(id, reload)));
-    reload(message);
-  }
-  const seat = { message, visible: false, live };
+/** @param {string} id @param {Element} bar @param {boolean} live @returns {Seat} */
+export function sit(id, bar, live) {
+  const message = messages.get(id) ?? new Message(id, { reload: (own) => reader.read(own), tell });
+  messages.delete(id);
+  messages.set(id, message);
+  if (!seated.has(message)) refresh(message);
+  seated.add(message);
+  const seat = { message, bar, visible: false, live };
   seats.add(seat);
   return seat;
 }
@@ -46,75 +50,45 @@ export function sit(id, live) {
 /** @param {Seat} seat */
 export function leave(seat) {
   seats.delete(seat);
-  const { message } = seat;
-  // Later, since a framework often takes a bar out only to put it back.
-  setTimeout(() => {
-    const shown = [...seats].some((other) => other.message === message);
-    if (!shown && messages.get(message.id) === message) messages.delete(message.id);
+  tidySoon();
+}
+
+/** @param {Seat} seat @param {boolean} visible */
+export function watch(seat, visible) {
+  seat.visible = visible;
+  tidySoon();
+}
+
+/** @param {Message} message */
+export function refresh(message) {
+  message.blocks = undefined;
+  reader.readPatiently(message);
+}
+
+/** From the message's bar, or from the document if that has gone. @param {Message} message @param {string} type @param {object} detail */
+function tell(message, type, detail) {
+  const bars = [...seats].filter((seat) => seat.message === message).map((seat) => seat.bar);
+  const source = bars.find((bar) => bar.matches(":focus-within, :hover")) ?? bars[0] ?? document;
+  source.dispatchEvent(
+    new CustomEvent(type, { bubbles: true, composed: true, detail: { messageId: message.id, ...detail } }),
+  );
+}
+
+/** Later, since a framework often takes a bar out only to put it back. */
+function tidySoon() {
+  tidying ||= setTimeout(() => {
+    tidying = 0;
+    seated = new Set([...seats].map((seat) => seat.message));
+    const spare = [...messages.values()].filter((message) => !seated.has(message) && !message.isBusy);
+    for (const message of spare.slice(0, -MAX_UNSEATED)) messages.delete(message.id);
     steerStream();
-  });
+  }, 50);
 }
 
 /** The stream covers every bar's session, and is open only while one of them can be seen. */
 export function steerStream() {
   const live = [...seats].filter((seat) => seat.live && seat.message.sessionId);
-  const watched = !document.hidden && live.some((seat) => seat.visible);
+  live.sort((a, b) => Number(b.visible) - Number(a.visible));
+  const watched = !document.hidden && live[0]?.visible;
   stream.follow(watched ? live.map((seat) => seat.message.sessionId ?? "") : []);
-}
-document.addEventListener("visibilitychange", steerStream);
-
-function reloadAll() {
-  for (const message of messages.values()) reload(message);
-}
-
-/** @param {Message} message @param {number} delay */
-function reload(message, delay = 10) {
-  unread.add(message);
-  timer ||= setTimeout(readUnread, delay);
-}
-
-async function readUnread() {
-  timer = 0;
-  if (!isConfigured()) return;
-  const wanted = [...unread].filter((message) => messages.get(message.id) === message);
-  unread.clear();
-  await Promise.all(inBatches(wanted).map(read));
-  steerStream();
-}
-
-const parameter = (/** @type {Message} */ { id }) => `&message_id=${encodeURIComponent(id)}`;
-
-/** @param {Message[]} wanted */
-function inBatches(wanted) {
-  /** @type {Message[][]} */
-  const batches = [];
-  let length = Infinity;
-  for (const message of wanted) {
-    length += parameter(message).length;
-    if (length > MAX_QUERY || batches[batches.length - 1].length === BATCH) {
-      batches.push([]);
-      length = parameter(message).length;
-    }
-    batches[batches.length - 1].push(message);
-  }
-  return batches;
-}
-
-/** @param {Message[]} batch */
-async function read(batch) {
-  const versions = batch.map((message) => message.version);
-  try {
-    /** @type {{ results: Summary[] }} */
-    const { results } = await call("GET", `reactions?detail=full${batch.map(parameter).join("")}`);
-    batch.forEach((message, n) =>
-      message.load(results.find((found) => found.message_id === message.id) ?? null, versions[n]),
-    );
-  } catch (error) {
-    console.warn(
-      "chat-reactions: cannot read reactions. Is the token valid, and this origin in CHAT_ENGINE_CORS_ORIGINS?",
-      error,
-    );
-    const passing = error instanceof ApiError && (error.status === 0 || error.status >= 500);
-    if (passing) for (const message of batch) reload(message, RETRY);
-  }
 }

@@ -16,7 +16,7 @@ export class Stream {
   #turn = 0;
   #handlers;
 
-  /** @param {{ onUpdate: (update: Update) => void, onGap: () => void }} handlers  After a gap, counts must be read again. */
+  /** @param {{ onUpdate: (update: Update) => void, onEdit: (id: string) => void, onGap: () => void }} handlers  After a gap, counts must be read again. */
   constructor(handlers) {
     this.#handlers = handlers;
   }
@@ -24,6 +24,9 @@ export class Stream {
   /** @param {string[]} sessions  None closes it. */
   follow(sessions) {
     const wanted = [...new Set(sessions)].slice(0, MAX_SESSIONS).sort();
+    // One that covers more than is needed will do, or a list that scrolls would keep reopening it.
+    if (wanted.length && !this.#failures && wanted.every((session) => this.#sessions.includes(session)))
+      return;
     if (JSON.stringify(wanted) === JSON.stringify(this.#sessions)) return;
     this.#sessions = wanted;
     this.#close();
@@ -61,6 +64,9 @@ export class Stream {
     });
     source.addEventListener("reset", this.#handlers.onGap);
     source.addEventListener("reaction_update", (event) => this.#handlers.onUpdate(JSON.parse(event.data)));
+    source.addEventListener("message_edited", (event) =>
+      this.#handlers.onEdit(JSON.parse(event.data).message_id),
+    );
     source.addEventListener("error", () => this.#reopenLater());
   }
 

@@ -8,7 +8,7 @@
  * @property {string | null} image_url
  *
  * @typedef {Pick<Group, "emoji" | "name" | "image_url">} Emoji
- * @typedef {Emoji & { category: string, keywords: string[], skins: string[] }} Choice
+ * @typedef {Emoji & { label?: string, category: string, keywords: string[], skins: string[] }} Choice
  *
  * @typedef {object} Part  A part of a message. All null is the whole message.
  * @property {string | null} block_id
@@ -29,6 +29,13 @@
  * @property {string[]} my_tags
  * @property {Group[]} emoji
  * @property {Reacted[]} highlights
+ *
+ * @typedef {object} Draft  A reason that is being written.
+ * @property {string} comment
+ * @property {string[]} tags
+ * @property {[number, number] | null} caret  Null unless the comment has the focus.
+ * @property {boolean} sending
+ * @property {Element} bar  The one that shows it.
  *
  * @typedef {Reacted & { message_id: string | null, likes: number, dislikes: number }} Update
  */
