@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test bench lint requirements
+.PHONY: run test test-outside bench lint requirements
 
 run: $(VENV)/.installed ## Start everything with the demo. Options: make run ARGS="--port 9000"
 	@exec $(BIN)/chat-engine serve --demo $(ARGS)
@@ -10,12 +10,15 @@ run: $(VENV)/.installed ## Start everything with the demo. Options: make run ARG
 test: $(VENV)/.installed-dev ## Run the tests. One file: make test ARGS=tests/reactions/test_races.py
 	$(BIN)/pytest $(or $(ARGS),-n 4)
 
+test-outside: $(VENV)/.installed-dev ## Tests against large outside programs, which it installs into .outside
+	CI=true $(BIN)/pytest $(or $(ARGS),tests/outside)
+
 bench: $(VENV)/.installed-dev ## Needs wrk and redis-server. Some parts: make bench ARGS="writes webhooks"
 	$(BIN)/python -m tests.benchmarks $(ARGS)
 
 lint: $(VENV)/.installed-dev node_modules ## Needs Node.js too, to check the widget's types.
 	npx tsc -p jsconfig.json
-	npx prettier --check --log-level warn "{reactions,chat_engine,tests}/**/*.{js,ts,css}"
+	npx prettier --check --log-level warn "{reactions,chat_engine,tests,docs}/**/*.{js,ts,tsx,css}"
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy

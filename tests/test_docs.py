@@ -10,7 +10,7 @@ from chat_engine import conf
 from tests.support.images import image
 from tests.support.packaging import ROOT
 
-PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), ROOT / "docs/examples/README.md"])
 STRICT = """
 set -euo pipefail
 curl() { command curl --silent --show-error --fail-with-body "$@"; }
@@ -47,7 +47,9 @@ def test_links_lead_somewhere(page):
         assert target.exists(), path
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            assert anchor in [
+                re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings
+            ]
 
 
 def test_every_setting_is_documented():

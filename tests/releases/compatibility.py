@@ -17,10 +17,11 @@ def breaks(old, new):
     def compare(was, now, where, sent):
         """What a program sends may widen. What it reads may gain fields and values."""
         was, now = resolve(old, was), resolve(new, now)
+        if was.get("format") == "uuid" and "format" not in now:
+            # An id may now be any text, and still is a UUID for a program that gives only those.
+            was = was | {"format": None, "minLength": 36, "maxLength": 36}
         narrow, wide = (was, now) if sent else (now, was)
-        # An id was a UUID, and still is one for a program that gives only those.
-        formats = {was.get("format"), now.get("format", "uuid" if "format" in was else None)}
-        if not types(narrow) <= types(wide) or len(formats) > 1:
+        if not types(narrow) <= types(wide) or was.get("format") != now.get("format"):
             yield f"{where}: another type"
         if not set(wide.get("required", ())) <= set(narrow.get("required", ())):
             yield f"{where}: other required fields"
