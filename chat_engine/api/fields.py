@@ -77,7 +77,7 @@ class UserId(Text):
         super().__init__(max_length=ids.MAX_LENGTH, **kwargs)
 
     def to_internal_value(self, data: Any) -> str:
-        return super().to_internal_value(str(data) if type(data) is int else data)
+        return super().to_internal_value(str(data) if type(data) in (int, UUID) else data)
 
 
 @extend_schema_field({"type": "string", "minLength": 1, "maxLength": ids.MAX_LENGTH})

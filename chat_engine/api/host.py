@@ -9,6 +9,7 @@ from rest_framework.request import Request
 
 from chat_engine import conf
 from chat_engine.errors import AuthRequired, Forbidden
+from chat_engine.ids import is_user_id
 
 
 class _LeaveUnread(BaseParser):
@@ -24,8 +25,10 @@ def user_of(request: HttpRequest) -> str | None:
     wrapped = Request(request, parsers=[_LeaveUnread()])
     try:
         for authentication in conf.AUTHENTICATION_CLASSES.value:
-            if found := authentication().authenticate(wrapped):
-                return str(found[0].pk)
+            user, _ = authentication().authenticate(wrapped) or (None, None)
+            pk = getattr(user, "pk", None)
+            if getattr(user, "is_authenticated", True) and pk is not None and is_user_id(str(pk)):
+                return str(pk)
     except exceptions.PermissionDenied as error:
         raise Forbidden(str(error.detail)) from None
     except exceptions.APIException as error:

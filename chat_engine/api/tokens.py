@@ -1,5 +1,6 @@
 """User tokens: JWTs signed with the shared secret or by an identity provider."""
 
+import re
 import time
 from functools import cache
 from typing import Any
@@ -10,12 +11,17 @@ from django.core.signals import setting_changed
 from django.dispatch import receiver
 
 from chat_engine import conf
-from chat_engine.api.jwks import KeySet
+from chat_engine.api.jwks import ALGORITHMS, KeySet
 from chat_engine.errors import AuthRequired, InvalidField
 from chat_engine.ids import USER_ID_RULE, is_user_id, text_of
 
 MAX_LENGTH = 8192
-PROVIDER_ALGORITHMS = ("RS256", "ES256")
+PROVIDER_ALGORITHMS = tuple(name for names in ALGORITHMS.values() for name in names)
+# For an issuer whose clock is ahead.
+LEEWAY_SECONDS = 60
+# What `token_type` and `token_use` may say. Hosts put much else into `typ` and `type`.
+FOR_ACCESS = ("access", "access_token", "at", "bearer", "sliding")
+NOT_FOR_ACCESS = re.compile(r"refresh|offline|logout|secevent|reset|verif|^id(.?token)?$", re.I)
 
 # Verifying a token costs as much as storing a reaction, and a client sends the same one often.
 REMEMBER_SECONDS = 60
@@ -57,8 +63,8 @@ def _verify(token: str) -> tuple[str, int]:
     """Returns the user's id, and when the token expires."""
     try:
         claims = _verified_claims(token)
-    except jwt.InvalidAudienceError:
-        raise AuthRequired(f"The token's audience is not {conf.JWT_AUDIENCE.name}.") from None
+    except jwt.InvalidIssuerError:
+        raise AuthRequired(f"The token's issuer is not {conf.JWT_ISSUER.name}.") from None
     except (jwt.PyJWTError, TypeError, ValueError, OverflowError) as error:
         raise AuthRequired(f"The token is not valid: {error}.") from None
     user_id = claims.get("user_id")
@@ -73,33 +79,47 @@ def _verify(token: str) -> tuple[str, int]:
 
 def _verified_claims(token: str) -> dict[str, Any]:
     unverified = jwt.decode_complete(token, options={"verify_signature": False})
-    algorithm = unverified["header"].get("alg")
-    issuer, audience = conf.JWT_ISSUER.value or None, conf.JWT_AUDIENCE.value or None
+    header, claims = unverified["header"], unverified["payload"]
+    algorithm, issuer = header.get("alg"), conf.JWT_ISSUER.value or None
+    # The secret is this server's alone, so a token signed with it need not say whom it is for.
+    is_ours = algorithm == "HS256" and bool(conf.JWT_SECRET.value)
     key: str | jwt.PyJWK
-    if algorithm == "HS256" and conf.JWT_SECRET.value:
-        # The secret is this server's alone, so such a token need not say whom it is for.
-        key = conf.JWT_SECRET.value
-        issuer = issuer if "iss" in unverified["payload"] else None
-        check_audience = audience is not None and "aud" in unverified["payload"]
+    if is_ours:
+        key, issuer = conf.JWT_SECRET.value, issuer if "iss" in claims else None
     elif algorithm in PROVIDER_ALGORITHMS and conf.JWKS_URL.value:
-        key = _key_set(conf.JWKS_URL.value).find(unverified["header"].get("kid"))
-        check_audience = True
+        key = _key_set(conf.JWKS_URL.value).find(header.get("kid"), algorithm)
     else:
-        raise AuthRequired("The token's algorithm is not accepted here.")
-    return jwt.decode(
-        token,
-        key,
-        algorithms=[algorithm],
-        issuer=issuer,
-        audience=audience,
-        options={
-            "require": ["exp"],
-            "verify_aud": check_audience,
-            "verify_sub": False,
-            # An issuer whose clock is a second ahead would have its fresh tokens refused.
-            "verify_iat": False,
-        },
-    )
+        raise AuthRequired(
+            f"The token's algorithm is not accepted here. HS256 needs {conf.JWT_SECRET.name}, "
+            f"and the asymmetric ones need {conf.JWKS_URL.name}."
+        )
+    unchecked = dict.fromkeys(["verify_aud", "verify_sub", "verify_iat", "verify_nbf"], False)
+    options: Any = {"require": ["exp"], **unchecked}
+    jwt.decode(token, key, algorithms=[algorithm], issuer=issuer, options=options)
+    if float(claims.get("nbf", 0)) > time.time() + LEEWAY_SECONDS:
+        raise AuthRequired("The token is not yet valid: its `nbf` is over a minute ahead.")
+    _check_purpose(header, claims)
+    if not is_ours or (conf.JWT_AUDIENCE.value and "aud" in claims):
+        _check_audience(claims)
+    return dict(claims)
+
+
+def _check_purpose(header: dict[str, Any], claims: dict[str, Any]) -> None:
+    for name in ("token_type", "token_use"):
+        if str(claims.get(name, "access")).lower() not in FOR_ACCESS:
+            raise AuthRequired(f"The token's `{name}` says that it is not an access token.")
+    for name, value in (("typ", header.get("typ")), *((n, claims.get(n)) for n in ("typ", "type"))):
+        if NOT_FOR_ACCESS.search(str(value)):
+            raise AuthRequired(f"The token's `{name}` says that it is not an access token.")
+
+
+def _check_audience(claims: dict[str, Any]) -> None:
+    """Without `aud`, Cognito names the client in `client_id`, and Clerk and Keycloak in `azp`."""
+    wanted = conf.JWT_AUDIENCE.value
+    named = claims.get("aud") or (wanted and (claims.get("client_id") or claims.get("azp")))
+    audiences = named if isinstance(named, list) else [named]
+    if (named or wanted) and not (wanted and wanted in audiences):
+        raise AuthRequired(f"The token's audience is not {conf.JWT_AUDIENCE.name}.")
 
 
 @cache
