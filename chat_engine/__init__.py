@@ -3,6 +3,9 @@
 Only that wiring and the demo import `reactions` or `webhooks`; the rest reaches them by parts.py.
 """
 
+from importlib.util import find_spec
+from pathlib import Path
+
 # What a Django project adds to INSTALLED_APPS. The order is that of routes and of erasure: the
 # busiest routes come first, and signed records are erased before the emoji made from them.
 APPS = [
@@ -18,3 +21,11 @@ APPS = [
     "chat_engine.users",
     "chat_engine.api",
 ]
+
+for _name in ("reactions", "webhooks"):
+    _found = find_spec(_name)
+    if _found and _found.origin and Path(_found.origin).parents[1] != Path(__file__).parents[1]:
+        raise SystemExit(
+            f"chat-engine: {_found.origin} hides the engine's own package `{_name}`. Move it into "
+            f"your project's package, as `myproject.{_name}`: its label and tables stay the same."
+        )

@@ -3,6 +3,7 @@
 import ipaddress
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import cached_property
@@ -101,6 +102,14 @@ def _url(raw: str | None) -> str:
     return raw or ""
 
 
+def _proxy(raw: str | None) -> str:
+    with suppress(ValueError):
+        parts = urlsplit(raw or "")
+        if not raw or (parts.scheme == "http" and parts.hostname and parts.port != 0):
+            return raw or ""
+    raise ValueError("must look like http://user:password@host:3128")
+
+
 JWT_SECRET = Setting("JWT_SECRET", _text)
 JWKS_URL = Setting("JWKS_URL", _url)
 JWT_ISSUER = Setting("JWT_ISSUER", _text)
@@ -111,4 +120,6 @@ EMOJI_RATE = Setting("EMOJI_RATE", _rate, "100/hour")
 STREAM_URL = Setting("STREAM_URL", _url)
 STREAM_PORT = Setting("STREAM_PORT", _port, 0)
 AUTHENTICATION_CLASSES = Setting("AUTHENTICATION_CLASSES", _classes)
+DATABASE = Setting("DATABASE", _text, "default")
+OUTBOUND_PROXY = Setting("OUTBOUND_PROXY", _proxy)
 EVENT_RETENTION = Setting("EVENT_RETENTION_DAYS", _days, 30)

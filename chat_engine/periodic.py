@@ -8,7 +8,8 @@ import threading
 from collections.abc import Callable
 
 from celery import signals
-from django.db import connection
+
+from chat_engine.db import alias, connections
 
 logger = logging.getLogger(__name__)
 
@@ -24,6 +25,7 @@ def every(seconds: float, job: Job) -> None:
 
 
 def _repeat(job: Job, seconds: float) -> None:
+    connections.leave_the_pool()
     failing = False
     while not stopping.wait(PAUSE_AFTER_FAILURE if failing else 0):
         try:
@@ -32,11 +34,11 @@ def _repeat(job: Job, seconds: float) -> None:
             if not failing:
                 logger.warning("%s failed and will be retried: %r", job.__name__, error)
             failing = True
-            connection.close()
+            alias.connection().close()
         else:
             failing = False
             stopping.wait(seconds)
-    connection.close()
+    alias.connection().close()
 
 
 def _start(**kwargs: object) -> None:

@@ -11,7 +11,8 @@ from celery import shared_task
 
 from chat_engine import periodic
 from webhooks.delivery import store
-from webhooks.delivery.shift import Shift
+from webhooks.delivery.shift import MAX_SHIFT, SHORT_SHIFT, Shift
+from webhooks.services import MAX_ENDPOINTS
 
 # Polling, because NOTIFY would make all reactions queue for one lock as they commit.
 POLL = 0.01
@@ -20,9 +21,13 @@ ASK_AGAIN_AFTER = 2
 _asked: dict[tuple[int, datetime], float] = {}
 
 
-@shared_task(name="chat_engine.deliver_webhooks", ignore_result=True)
+# Limits of its own, since a host's would cut it short between sending and recording.
+@shared_task(
+    name="chat_engine.deliver_webhooks", ignore_result=True, soft_time_limit=150, time_limit=180
+)
 def deliver(endpoint_id: int) -> None:
-    Shift(endpoint_id).run()
+    has_slots_to_spare = (deliver.app.conf.worker_concurrency or 0) > MAX_ENDPOINTS
+    Shift(endpoint_id, MAX_SHIFT if has_slots_to_spare else SHORT_SHIFT).run()
 
 
 def dispatch_webhooks() -> None:

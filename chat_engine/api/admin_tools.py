@@ -12,7 +12,6 @@ from django.contrib import admin, messages
 from django.contrib.messages.storage.base import Message
 from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator
-from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect
@@ -23,7 +22,7 @@ from django.utils.cache import add_never_cache_headers
 from django.utils.html import format_html
 
 from chat_engine import budgets
-from chat_engine.db import faults, given_ids
+from chat_engine.db import alias, faults, given_ids
 from chat_engine.errors import NotFound, Problem, TryLater
 from chat_engine.ids import Key, is_user_id, shown
 
@@ -187,7 +186,7 @@ class PageAdmin(EngineAdmin):
             return view(request, **arguments)
 
         # An export streams in a transaction that outlasts the view.
-        return transaction.non_atomic_requests(self.admin_site.admin_view(checked))
+        return alias.without_atomic_requests(self.admin_site.admin_view(checked))
 
     def render(self, request: HttpRequest, template: str, context: dict[str, Any]) -> HttpResponse:
         return TemplateResponse(request, template, self.admin_site.each_context(request) | context)

@@ -10,4 +10,5 @@ class ApiConfig(AppConfig):
     default_auto_field = "django.db.models.BigAutoField"
 
     def ready(self) -> None:
+        import_module("chat_engine.db.alias").install_routers()
         import_module("chat_engine.api.checks")

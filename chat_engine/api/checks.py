@@ -1,19 +1,24 @@
 """System checks that explain a wrong set-up."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
 from django.apps import apps
 from django.conf import settings
 from django.core import checks
+from django.core.checks.model_checks import check_all_models
+from django.core.checks.registry import registry
 from django.core.exceptions import ImproperlyConfigured
-from django.db import connection
+from django.db import DEFAULT_DB_ALIAS
 from django.urls import NoReverseMatch, reverse
 from psycopg import IsolationLevel
 
 from chat_engine import APPS, conf
+from chat_engine.db import alias
 
 MIN_SECRET_BYTES = 32
+CLASHES = {"models.E028", "models.E030", "models.E032", "models.W035"}
 Found = list[checks.CheckMessage]
 
 
@@ -31,9 +36,12 @@ def check_apps(**kwargs: Any) -> Found:
 
 @checks.register()
 def check_database(**kwargs: Any) -> Found:
-    if connection.vendor != "postgresql":
-        return _error(2, "The default database must be PostgreSQL 15 or newer.")
-    options = connection.settings_dict["OPTIONS"]
+    if (
+        name := conf.DATABASE.value
+    ) not in settings.DATABASES or alias.connection().vendor != "postgresql":
+        hint = f"{conf.DATABASE.name} names the alias that the engine uses."
+        return _error(2, f"DATABASES[{name!r}] must be PostgreSQL 15 or newer.", hint)
+    options = alias.connection().settings_dict["OPTIONS"]
     if (
         options.get("isolation_level", IsolationLevel.READ_COMMITTED)
         != IsolationLevel.READ_COMMITTED
@@ -43,6 +51,25 @@ def check_database(**kwargs: Any) -> Found:
     if options.get("server_side_binding"):
         return _error(4, "The database option server_side_binding is not supported.")
     return []
+
+
+# Django takes two tables or indexes of one name for a clash, even in two databases.
+registry.registered_checks.discard(check_all_models)
+
+
+@checks.register(checks.Tags.models)
+def check_models(**kwargs: Any) -> Found:
+    found: Found = []
+    for message in check_all_models(**kwargs):
+        is_clash = message.id in CLASHES and any(
+            map(alias.is_ours, re.findall(r"(\w+)\.", message.msg))
+        )
+        if not is_clash:
+            found.append(message)
+        elif conf.DATABASE.value == DEFAULT_DB_ALIAS:
+            hint = f"Give the engine another database or schema with {conf.DATABASE.name}."
+            found += _error(8, message.msg, hint)
+    return found
 
 
 @checks.register()

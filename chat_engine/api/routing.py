@@ -5,11 +5,11 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 from uuid import UUID
 
-from django.db import transaction
 from django.urls import URLPattern, get_resolver, re_path
 from django.views import View
 
 from chat_engine import ids
+from chat_engine.db import alias
 from chat_engine.errors import InvalidField
 
 PARAMETER = re.compile(r"\{(\w+)\}")
@@ -18,7 +18,7 @@ PARAMETER = re.compile(r"\{(\w+)\}")
 def route(template: str, view: type[View], name: str | None = None, **options: str) -> URLPattern:
     """A trailing slash is optional. A user id or a file may itself hold slashes."""
     # Services own their transactions, whatever the host's ATOMIC_REQUESTS says.
-    callback = transaction.non_atomic_requests(view.as_view(**options))
+    callback = alias.without_atomic_requests(view.as_view(**options))
     # Each route checks its caller itself, whatever a host's LoginRequiredMiddleware says.
     vars(callback).update(template=f"/{template}", login_required=False)
     return re_path(_regex(template, slashes_in=("user_id", "file")), callback, name=name)

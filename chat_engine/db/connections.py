@@ -6,14 +6,33 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import ParamSpec, TypeVar
 
-from django.db import InterfaceError, OperationalError, connection
+from django.db import InterfaceError, OperationalError, connections
+
+from chat_engine import conf
+from chat_engine.db import alias
 
 P = ParamSpec("P")
 T = TypeVar("T")
 
 OUTAGE = (InterfaceError, OperationalError)
 
-_threads = ThreadPoolExecutor(max_workers=4, thread_name_prefix="database")
+
+def leave_the_pool() -> None:
+    """Gives this thread a connection of its own. It would keep one of a host's pool for ever."""
+    settings = alias.connection().settings_dict
+    if settings["OPTIONS"].get("pool"):
+        own = settings | {"OPTIONS": settings["OPTIONS"] | {"pool": False}}
+        connections[conf.DATABASE.value] = type(alias.connection())(own, conf.DATABASE.value)
+
+
+_threads = ThreadPoolExecutor(4, thread_name_prefix="database", initializer=leave_the_pool)
+
+
+def discard() -> None:
+    """Closes this thread's connection so that no pool hands it out again."""
+    if raw := alias.connection().connection:
+        raw.close()
+    alias.connection().close()
 
 
 def drop_if_hung_up() -> None:
@@ -21,7 +40,7 @@ def drop_if_hung_up() -> None:
 
     An idle connection has nothing to read unless the server has said goodbye.
     """
-    raw = connection.connection
+    raw = alias.connection().connection
     if raw is None:
         return
     if not raw.closed:
@@ -29,7 +48,7 @@ def drop_if_hung_up() -> None:
         watch.register(raw.fileno(), select.POLLIN)
         if not watch.poll(0):
             return
-    connection.close()
+    alias.connection().close()
 
 
 def submit(function: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> Future[T]:

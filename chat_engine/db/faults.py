@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from django.db import DatabaseError, InterfaceError, connection
+from django.db import DatabaseError, InterfaceError
 from psycopg import errors
 
-from chat_engine.db.connections import OUTAGE
+from chat_engine.db import alias
+from chat_engine.db.connections import OUTAGE, discard
 from chat_engine.errors import NotFound, Problem, Unavailable
 
 READ_ONLY = "The database is read-only for now. Try again."
@@ -43,7 +44,7 @@ def as_problems() -> Iterator[None]:
 
 def require_writable() -> None:
     for _ in range(2):
-        with connection.cursor() as cursor:
+        with alias.connection().cursor() as cursor:
             cursor.execute("SHOW transaction_read_only")
             if cursor.fetchone() == ("off",):
                 return
@@ -53,5 +54,5 @@ def require_writable() -> None:
 
 def _start_afresh() -> None:
     """A connection that was made while the database was read-only may stay so for ever."""
-    if not connection.in_atomic_block:
-        connection.close()
+    if not alias.connection().in_atomic_block:
+        discard()

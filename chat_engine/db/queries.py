@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from django.db import connection
+from chat_engine.db import alias
 
 Params = Sequence[Any] | Mapping[str, Any] | None
 
 
 def rows(sql: str, params: Params = None) -> list[tuple[Any, ...]]:
-    with connection.cursor() as cursor:
+    with alias.connection().cursor() as cursor:
         cursor.execute(sql, params)
         return list(cursor.fetchall())
 
@@ -20,6 +20,6 @@ def value(sql: str, params: Params = None) -> Any:
 
 def execute(sql: str, params: Params = None) -> int:
     """Returns how many rows the statement changed."""
-    with connection.cursor() as cursor:
+    with alias.connection().cursor() as cursor:
         cursor.execute(sql, params)
         return int(cursor.rowcount)

@@ -14,11 +14,11 @@ from dataclasses import dataclass
 from functools import partial, wraps
 from typing import Any, ParamSpec, TypeVar
 
-from django.db import DatabaseError, connection, transaction
+from django.db import DatabaseError, transaction
 from psycopg.errors import DeadlockDetected, LockNotAvailable, ReadOnlySqlTransaction
 
-from chat_engine import budgets
-from chat_engine.db import faults, queries
+from chat_engine import budgets, conf
+from chat_engine.db import alias, connections, faults, queries
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -43,10 +43,10 @@ class Writer:
             work = partial(function, *args, **kwargs)
             if _under_way.get():
                 # Part of a larger write, which has the limits and answers for the faults.
-                with transaction.atomic():
+                with alias.atomic():
                     return work()
             with faults.as_problems(), self.share.seat() if self.share else nullcontext():
-                return self._own(work) if connection.get_autocommit() else self._join(work)
+                return self._own(work) if alias.connection().get_autocommit() else self._join(work)
 
         return run
 
@@ -55,7 +55,7 @@ class Writer:
 
         There is no second try: the locks that it took before are what a deadlock would meet again.
         """
-        with transaction.atomic():
+        with alias.atomic():
             [theirs] = queries.rows(
                 "SELECT current_setting('lock_timeout'), current_setting('statement_timeout')"
             )
@@ -86,13 +86,13 @@ class Writer:
                     time.sleep(random.uniform(0, 0.05))
                 elif isinstance(error.__cause__, ReadOnlySqlTransaction) and attempt == 1:
                     # A new connection may find the database writable again.
-                    connection.close()
+                    connections.discard()
                 else:
                     raise
             attempt += 1
 
     def _transaction(self) -> AbstractContextManager[object]:
-        return transaction.atomic() if self.begins else nullcontext()
+        return alias.atomic() if self.begins else nullcontext()
 
     @contextmanager
     def _limits(self, lock_seconds: float) -> Iterator[None]:
@@ -114,7 +114,7 @@ class Writer:
 
         mark = _under_way.set(True)
         try:
-            with connection.execute_wrapper(send):
+            with alias.connection().execute_wrapper(send):
                 yield
         finally:
             _under_way.reset(mark)
@@ -129,4 +129,4 @@ single_write = Writer(30, begins=False)
 
 def after_commit(action: Callable[[], object]) -> None:
     """Its failure is logged and goes no further, since the change stands."""
-    transaction.on_commit(action, robust=True)
+    transaction.on_commit(action, using=conf.DATABASE.value, robust=True)

@@ -10,13 +10,13 @@ from datetime import datetime
 from itertools import chain
 from typing import Any
 
-from django.db import connection, transaction
 from django.db.models import QuerySet
 from django.http import StreamingHttpResponse
 
 from chat_engine import budgets
 from chat_engine.clock import rfc3339
 from chat_engine.conversations.models import Message
+from chat_engine.db import alias
 from chat_engine.db.schema import read_sql
 from chat_engine.encoding import to_json
 from reactions.models import Feedback
@@ -108,9 +108,9 @@ def export(
     inner, params = feedback.order_by().values("message_id", *REACTION).query.sql_with_params()
     rest = "".join(read_sql("reactions.insights", f"export_{part}") for part in chosen.sql_files)
     head = chosen.head
-    with transaction.atomic(), connection.chunked_cursor() as cursor:
+    with alias.atomic(), alias.connection().chunked_cursor() as cursor:
         # A cursor is otherwise planned for its first rows, at the cost of the rest.
-        connection.cursor().execute("SET LOCAL cursor_tuple_fraction = 1")
+        alias.connection().cursor().execute("SET LOCAL cursor_tuple_fraction = 1")
         cursor.execute(f"WITH chosen AS ({inner})\n{rest}", params)
         while (rows := cursor.fetchmany(chosen.rows_at_once)) or head:
             yield (head + "".join(map(chosen.line, rows))).encode()
@@ -126,7 +126,7 @@ class Download(StreamingHttpResponse):
         # Starting now lets a failure be an error answer, rather than an empty file. But the
         # export's transaction must not begin inside one that ends with the view.
         try:
-            first = b"" if connection.in_atomic_block else next(chunks, b"")
+            first = b"" if alias.connection().in_atomic_block else next(chunks, b"")
         except BaseException:
             self._held.close()
             raise

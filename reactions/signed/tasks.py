@@ -4,7 +4,9 @@ from chat_engine import periodic
 from reactions.signed import intake, peers
 
 
-@shared_task(name="chat_engine.pull_records", ignore_result=True)
+@shared_task(
+    name="chat_engine.pull_records", ignore_result=True, soft_time_limit=150, time_limit=180
+)
 def pull_records(peer_id: int) -> None:
     peers.pull(peer_id)
 

@@ -23,14 +23,15 @@ MIN_SYNC, MAX_SYNC, OUTAGE_SYNC = 0.01, 0.25, 0.5
 # A shift that finds no work waits this long for more, which is cheaper than a new task.
 LINGER = 0.25
 # Ending now and then gives other tasks a turn on a worker with few slots.
-MAX_SHIFT = 60
+MAX_SHIFT, SHORT_SHIFT = 60, 5
 SHUTDOWN_PATIENCE = 10
 
 
 class Shift:
     """Sends from a window of due deliveries, and records them only after they were attempted."""
 
-    def __init__(self, endpoint_id: int) -> None:
+    def __init__(self, endpoint_id: int, seconds: float = MAX_SHIFT) -> None:
+        self._seconds = seconds
         self._endpoint_id = endpoint_id
         self._holder = uuid.uuid4()
         self._endpoint: Endpoint | None = None
@@ -51,7 +52,7 @@ class Shift:
         connections.submit(store.release, self._endpoint_id, self._holder).result()
 
     def _is_ending(self) -> bool:
-        return periodic.stopping.is_set() or time.monotonic() - self._started > MAX_SHIFT
+        return periodic.stopping.is_set() or time.monotonic() - self._started > self._seconds
 
     def _is_over(self) -> bool:
         idle_for = time.monotonic() - self._busy_at
