@@ -102,6 +102,12 @@ def _url(raw: str | None) -> str:
     return raw or ""
 
 
+def _alias(raw: str) -> str:
+    if raw not in settings.DATABASES:
+        raise ValueError(f"{raw!r} is not in DATABASES. For `chat-engine`, set DATABASE_URL")
+    return raw
+
+
 def _proxy(raw: str | None) -> str:
     with suppress(ValueError):
         parts = urlsplit(raw or "")
@@ -120,6 +126,6 @@ EMOJI_RATE = Setting("EMOJI_RATE", _rate, "100/hour")
 STREAM_URL = Setting("STREAM_URL", _url)
 STREAM_PORT = Setting("STREAM_PORT", _port, 0)
 AUTHENTICATION_CLASSES = Setting("AUTHENTICATION_CLASSES", _classes)
-DATABASE = Setting("DATABASE", _text, "default")
+DATABASE = Setting("DATABASE", _alias, "default")
 OUTBOUND_PROXY = Setting("OUTBOUND_PROXY", _proxy)
 EVENT_RETENTION = Setting("EVENT_RETENTION_DAYS", _days, 30)

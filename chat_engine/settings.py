@@ -22,12 +22,18 @@ if DEMO:
         "CHAT_ENGINE_WEBHOOK_ALLOW_NETWORKS", ""
     )
 
+PATH_PREFIX = environment.path_prefix()
+if PATH_PREFIX:
+    FORCE_SCRIPT_NAME = SESSION_COOKIE_PATH = CSRF_COOKIE_PATH = PATH_PREFIX
+    # Another Django site on this host may have the usual names.
+    SESSION_COOKIE_NAME, CSRF_COOKIE_NAME = "chat_engine_session", "chat_engine_csrf"
+
 # Behind a proxy that ends TLS, and that sets X-Forwarded-Proto and X-Forwarded-For itself.
 HTTPS = environment.choice("CHAT_ENGINE_HTTPS", "true", "false", default="false") == "true"
 if HTTPS:
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
-    SECURE_REDIRECT_EXEMPT = [r"^(healthz|readyz|metrics)/?$"]
+    SECURE_REDIRECT_EXEMPT = ["^" + f"{PATH_PREFIX}/(healthz|readyz|metrics)/?$"[1:]]
     SECURE_HSTS_SECONDS = 365 * 86400
     # Subdomains and preloading bind other sites than this one, so they are not ours to decide.
     SILENCED_SYSTEM_CHECKS = ["security.W005", "security.W021"]
@@ -86,7 +92,7 @@ AUTH_PASSWORD_VALIDATORS = [
 DATABASES = {"default": environment.database()}
 
 # Static files are served straight from the installed packages: there is no collectstatic step.
-STATIC_URL = "/static/"
+STATIC_URL = f"{PATH_PREFIX}/static/"
 WHITENOISE_USE_FINDERS = True
 
 STORAGES = {

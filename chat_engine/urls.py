@@ -10,7 +10,7 @@ from reactions.insights.admin import home
 
 admin.site.site_header = admin.site.site_title = "Chat engine"
 admin.site.index_title = "Administration"
-admin.site.site_url = "/docs"
+admin.site.site_url = f"{settings.PATH_PREFIX}/docs"
 
 urlpatterns = [
     path("", include("chat_engine.routes")),

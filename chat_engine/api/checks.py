@@ -36,9 +36,11 @@ def check_apps(**kwargs: Any) -> Found:
 
 @checks.register()
 def check_database(**kwargs: Any) -> Found:
-    if (
-        name := conf.DATABASE.value
-    ) not in settings.DATABASES or alias.connection().vendor != "postgresql":
+    try:
+        name = conf.DATABASE.value
+    except ImproperlyConfigured:
+        return []  # check_settings says so.
+    if alias.connection().vendor != "postgresql":
         hint = f"{conf.DATABASE.name} names the alias that the engine uses."
         return _error(2, f"DATABASES[{name!r}] must be PostgreSQL 15 or newer.", hint)
     options = alias.connection().settings_dict["OPTIONS"]

@@ -7,6 +7,7 @@ from typing import Any
 
 from django.core.exceptions import DisallowedHost, TooManyFieldsSent
 from django.http import HttpRequest, HttpResponse
+from django.urls import reverse
 from rest_framework import exceptions
 
 from chat_engine import errors
@@ -60,7 +61,8 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def not_found(request: HttpRequest, exception: Exception | None = None) -> HttpResponse:
-    return problem_response(errors.NotFound("No such route. The routes are listed at /docs."))
+    docs = reverse("chat_engine:docs")
+    return problem_response(errors.NotFound(f"No such route. The routes are listed at {docs}."))
 
 
 def server_error(request: HttpRequest) -> HttpResponse:

@@ -11,7 +11,7 @@ urlpatterns = [
     route("readyz", views.ReadinessView),
     route("metrics", views.MetricsView),
     route("openapi.json", views.OpenApiView, name="openapi"),
-    route("docs", TemplateView, template_name="chat_engine/docs.html"),
+    route("docs", TemplateView, "docs", template_name="chat_engine/docs.html"),
     route(
         "docs/{file}", AssetView, "docs-asset", package="drf_spectacular_sidecar", folder=SWAGGER
     ),

@@ -36,8 +36,8 @@ def webhooks(request: HttpRequest) -> HttpResponse:
 
 
 urlpatterns = [
-    path("", RedirectView.as_view(url="/demo")),
-    re_path(r"^demo/?$", page),
+    path("", RedirectView.as_view(pattern_name="demo")),
+    re_path(r"^demo/?$", page, name="demo"),
     path("demo/token/<user_id>", token),
     path("demo/webhooks", webhooks),
 ]

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import re
 import secrets
 import tempfile
 from contextlib import suppress
@@ -49,8 +50,11 @@ def private_dir(path: Path) -> Path:
         raise ImproperlyConfigured(
             f"CHAT_ENGINE_DATA_DIR: cannot use {path}: {error.strerror}"
         ) from None
-    if status.st_uid != os.geteuid() or status.st_mode & 0o077:
-        raise ImproperlyConfigured(f"{path} must belong to this user, and have mode 700.")
+    if status.st_uid != os.geteuid() or path.is_symlink():
+        raise ImproperlyConfigured(f"{path} must be a folder that belongs to this user.")
+    if status.st_mode & 0o077:
+        # As Kubernetes leaves a volume that has an fsGroup.
+        path.chmod(0o700)
     return path
 
 
@@ -78,6 +82,13 @@ def choice(variable: str, *choices: str, default: str) -> str:
     if value not in choices:
         raise ImproperlyConfigured(f"{variable} must be one of: {', '.join(choices)}")
     return value
+
+
+def path_prefix() -> str:
+    prefix = os.environ.get("CHAT_ENGINE_PATH_PREFIX", "").strip().strip("/")
+    if not re.fullmatch(r"(/[\w~-][\w.~-]*)+|/", f"/{prefix}", re.ASCII):
+        raise ImproperlyConfigured("CHAT_ENGINE_PATH_PREFIX must be a path such as /reactions")
+    return prefix and f"/{prefix}"
 
 
 def database_is_embedded() -> bool:
@@ -137,7 +148,14 @@ def broker_url() -> str:
 def broker_options(url: str) -> dict[str, Any]:
     if "amqp" in urlsplit(url).scheme:
         return {"read_timeout": 5, "write_timeout": 5}
-    return {"socket_timeout": 5, "socket_connect_timeout": 3}
+    options: dict[str, Any] = {"socket_timeout": 5, "socket_connect_timeout": 3}
+    if url.startswith("sentinel:"):
+        options["master_name"] = os.environ.get("CELERY_BROKER_MASTER_NAME")
+        if not options["master_name"]:
+            raise ImproperlyConfigured(
+                "A sentinel:// CELERY_BROKER_URL needs the master's name in CELERY_BROKER_MASTER_NAME"
+            )
+    return options
 
 
 def storage() -> dict[str, Any]:

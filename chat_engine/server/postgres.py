@@ -122,6 +122,8 @@ class Postgres:
     def _launch(self) -> subprocess.Popen[bytes]:
         private_dir(self.socket_dir.parent)
         _own(self.socket_dir)
+        # PostgreSQL refuses a folder that its group may write to.
+        self._data.chmod(0o700)
         self._end_orphans()
         # PostgreSQL would mistake a dead server's reused or unreaped pid for a live one.
         (self._data / "postmaster.pid").unlink(missing_ok=True)

@@ -3,6 +3,7 @@ from uuid import UUID
 
 from django.http import HttpResponse
 from django.http.request import split_domain_port
+from django.urls import get_script_prefix
 from django.utils import timezone
 from rest_framework import serializers
 
@@ -35,7 +36,9 @@ def _ticket(call: Call, kind: str, ids: Iterable[UUID]) -> HttpResponse:
     if not base:
         raise Unavailable(f"Live updates need {conf.STREAM_URL.name}.", retry_after=3600)
     scopes = tuple((kind, str(pk)) for pk in ids)
-    sealed = tickets.Ticket(scopes, call.viewer, call.caller.key_id, call.origin).seal()
+    # The stream's process does not know under which prefix the API is served.
+    origin = call.origin + get_script_prefix().rstrip("/")
+    sealed = tickets.Ticket(scopes, call.viewer, call.caller.key_id, origin).seal()
     return answer(
         {"url": f"{base}?ticket={sealed}", "expires_at": timezone.now() + tickets.LIFETIME}
     )

@@ -157,6 +157,10 @@ def test_the_demo_refuses_a_public_address(installation):
         ("CHAT_ENGINE_DATA_DIR", "/dev/null/data"),
         ("DATABASE_URL", "mysql://user:hunter2@127.0.0.1/chat"),
         ("DATABASE_URL", "postgres://user:hunter2@127.0.0.1:{closed}/chat"),
+        ("CELERY_BROKER_URL", "sentinel://:hunter2@127.0.0.1:{closed}"),
+        ("CHAT_ENGINE_PATH_PREFIX", "https://example.com/reactions"),
+        ("CHAT_ENGINE_OUTBOUND_PROXY", "socks5://user:hunter2@127.0.0.1"),
+        ("CHAT_ENGINE_DATABASE", "other"),
         ("CELERY_BROKER_URL", "pigeon://user:hunter2@127.0.0.1"),
     ],
 )
@@ -165,3 +169,10 @@ def test_a_bad_setting_is_one_line_that_names_it(installation, name, value):
     line = one_line(installation.run("serve", "--port", str(installation.port), **setting))
     assert name in line
     assert "hunter2" not in line
+
+
+def test_a_data_folder_that_its_group_may_write_to_is_tightened(installation):
+    installation.output_of("migrate")
+    subprocess.run(["chmod", "-R", "g+rwXs", installation.folder / "data"], check=True)
+    installation.output_of("create-key", "again")
+    assert {path.stat().st_mode & 0o077 for path in (installation.folder / "data").iterdir()} == {0}

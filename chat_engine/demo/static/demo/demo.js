@@ -1,12 +1,13 @@
-import { configure } from "/widget/chat-reactions.js";
+import { configure } from "../../widget/chat-reactions.js";
 
+const DEMO = new URL("../../demo/", import.meta.url);
 const user = document.getElementById("user");
 const arrivals = document.getElementById("arrivals");
 const FIRST = ["user_id", "reaction_type", "previous_reaction_type", "emoji", "comment", "tags"];
 
 function signIn() {
   const name = (sessionStorage.user = user.value);
-  configure({ token: async () => (await (await fetch(`/demo/token/${name}`)).json()).token });
+  configure({ token: async () => (await (await fetch(`${DEMO}token/${name}`)).json()).token });
 }
 
 function show({ webhook_id, body: { event, ...fields } }) {
@@ -24,7 +25,7 @@ function show({ webhook_id, body: { event, ...fields } }) {
 
 async function watchWebhooks() {
   try {
-    const latest = document.hidden ? [] : await (await fetch("/demo/webhooks")).json();
+    const latest = document.hidden ? [] : await (await fetch(`${DEMO}webhooks`)).json();
     latest.filter((arrival) => !document.getElementById(arrival.webhook_id)).forEach(show);
   } catch {
     // The server is restarting.

@@ -4,6 +4,7 @@ from functools import partial
 from importlib import import_module
 from typing import Any
 
+from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db import connection
@@ -56,7 +57,7 @@ class Command(BaseCommand):
         if "web" in roles:
             listeners.append(web := Listener.claim(host, port))
             targets["web"] = partial(processes.web, web, workers)
-            welcome = WELCOME.format(url=web.url)
+            welcome = WELCOME.format(url=web.url + settings.PATH_PREFIX)
             _share_metrics(web)
         stream_port = options["stream_port"] or conf.STREAM_PORT.value
         if "streams" in roles:
@@ -71,7 +72,7 @@ class Command(BaseCommand):
         with database.running():
             database.migrate()
             if options["demo"]:
-                welcome, targets["receiver"] = demo.set_up(listeners[0].url)
+                welcome, targets["receiver"] = demo.set_up(listeners[0].url + settings.PATH_PREFIX)
             else:
                 demo.lock_up()
             _supervise(targets, listeners, welcome)
