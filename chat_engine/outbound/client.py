@@ -5,11 +5,13 @@ import time
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
+from urllib.parse import urlsplit
 
 import requests
 import urllib3
 from requests.adapters import HTTPAdapter
 
+from chat_engine import conf
 from chat_engine.outbound import sockets
 
 DEADLINE = 10.0
@@ -32,8 +34,13 @@ class _Adapter(HTTPAdapter):
         super().init_poolmanager(*args, **kwargs)
         self.poolmanager.pool_classes_by_scheme = sockets.POOLS
 
+    def proxy_manager_for(self, *args: Any, **kwargs: Any) -> Any:
+        manager = super().proxy_manager_for(*args, **kwargs)
+        manager.pool_classes_by_scheme = sockets.POOLS
+        return manager
 
-# An adapter, unlike a session, follows no redirect, keeps no cookie and reads no proxy setting.
+
+# An adapter, unlike a session, follows no redirect, keeps no cookie and reads no proxy variable.
 _adapter = _Adapter(pool_connections=256, pool_maxsize=KEPT_CONNECTIONS)
 
 
@@ -46,11 +53,16 @@ def send(
         request = requests.PreparedRequest()
         request.prepare(method, url, {"User-Agent": "chat-engine", **headers}, data=body)
         verify = os.environ.get("REQUESTS_CA_BUNDLE") or True
-        with _adapter.send(request, stream=True, timeout=DEADLINE, verify=verify) as response:
+        proxies = {"all": proxy} if (proxy := conf.OUTBOUND_PROXY.value) else {}
+        if proxies:
+            sockets.check_for_proxy(urlsplit(str(request.url)).hostname or "")
+        with _adapter.send(request, True, DEADLINE, verify, proxies=proxies) as response:
             content = response.raw.read(read, decode_content=False)
             return Answer(response.status_code, response.headers, content)
     except sockets.AddressRefused as error:
         raise Failure(str(error)) from None
+    except requests.exceptions.ProxyError as error:
+        raise Failure(f"The proxy is away, or refused. {_describe(error)}") from None
     except (OSError, ValueError, urllib3.exceptions.HTTPError) as error:
         raise Failure(_describe(error)) from None
 

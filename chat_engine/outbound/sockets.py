@@ -10,6 +10,7 @@ import socket
 import threading
 import time
 from concurrent.futures import Future
+from contextlib import suppress
 from contextvars import ContextVar
 from typing import Any
 
@@ -51,14 +52,24 @@ def _resolve(host: str, port: int) -> list[str]:
     return [address[0] for *_, address in found.result(_time_left())]
 
 
-def _connect(host: str, port: int) -> socket.socket:
+def _refusal(address: str) -> AddressRefused:
+    advice = f"To reach it, add it to {conf.WEBHOOK_ALLOW_NETWORKS.name}."
+    return AddressRefused(f"{address} is not a public address. {advice}")
+
+
+def check_for_proxy(host: str) -> None:
+    """The proxy chooses among the addresses, so all must pass. It alone may know the name."""
+    with suppress(socket.gaierror):
+        for address in _resolve(host, 0):
+            if not guard.is_allowed(address):
+                raise _refusal(address)
+
+
+def _connect(host: str, port: int, *, is_proxy: bool) -> socket.socket:
     addresses = _resolve(host, port)
-    allowed = [address for address in addresses if guard.is_allowed(address)]
+    allowed = [address for address in addresses if is_proxy or guard.is_allowed(address)]
     if not allowed:
-        raise AddressRefused(
-            f"{addresses[0]} is not a public address. "
-            f"To reach it, add it to {conf.WEBHOOK_ALLOW_NETWORKS.name}."
-        )
+        raise _refusal(addresses[0])
     while True:
         share = _time_left() / len(allowed)
         try:
@@ -97,7 +108,7 @@ class _Connection(HTTPConnection):
     _answered_at = 0.0
 
     def _new_conn(self) -> socket.socket:
-        sock = _connect(self._dns_host, self.port)
+        sock = _connect(self._dns_host, self.port, is_proxy=self.proxy is not None)
         sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         sock.settimeout(_time_left())
         return sock
