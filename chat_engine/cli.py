@@ -11,7 +11,6 @@ from django.core.management import execute_from_command_line
 from django.db import DatabaseError
 
 from chat_engine import conf
-from chat_engine.db import faults
 from chat_engine.errors import Problem
 from chat_engine.server import database, environment
 
@@ -34,10 +33,10 @@ def main() -> None:
     except ImproperlyConfigured as error:
         sys.exit(f"chat-engine: {error}")
     except (Problem, DatabaseError) as error:
-        if not (problem := error if isinstance(error, Problem) else faults.problem_for(error)):
+        if "--traceback" in arguments:
             raise
         fault = str(error.__cause__ or "").partition("\n")[0]
-        reason = f"cannot use {database.name()}: {fault}" if fault else problem.detail
+        reason = f"cannot use {database.name()}: {fault}" if fault else error
         sys.exit(f"chat-engine: {reason}")
     except KeyboardInterrupt:
         sys.exit(130)

@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 
+from django.core.exceptions import ImproperlyConfigured
 from django.core.management import call_command
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.recorder import MigrationRecorder
 
+from chat_engine.db import queries
 from chat_engine.server import environment
 from chat_engine.server.postgres import Postgres
 
@@ -38,12 +40,37 @@ def is_empty() -> bool:
     return not MigrationRecorder(connection).has_table()
 
 
+def schema() -> str:
+    """Where the tables belong, quoted for SQL. It may not exist yet."""
+    current, path = queries.rows(
+        "SELECT quote_ident(current_schema()), current_setting('search_path')"
+    )[0]
+    named = [name.strip() for name in path.split(",") if name.strip() not in ('"$user"', '""', "")]
+    if not (current or named):
+        raise ImproperlyConfigured("DATABASE_URL: its search_path names no schema.")
+    return str(current or named[0])
+
+
+def _require_fitness() -> None:
+    if connection.pg_version < 150000:  # type: ignore[attr-defined]
+        raise ImproperlyConfigured("DATABASE_URL must lead to PostgreSQL 15 or newer.")
+    if queries.value("SHOW server_encoding") not in ("UTF8", "SQL_ASCII"):
+        raise ImproperlyConfigured("DATABASE_URL must lead to a database with the encoding UTF8.")
+    if is_empty() and "messages" in connection.introspection.table_names():
+        raise ImproperlyConfigured(
+            "DATABASE_URL has a table `messages` of another program. Use a schema of the engine's "
+            "own: end the URL in ?options=-c%20search_path%3Dchat"
+        )
+
+
 def migrate() -> None:
     """Servers that start together take turns."""
-    connection.ensure_connection()
+    _require_fitness()
     # The lock has a transaction and a connection of its own, which also holds behind PgBouncer.
     with connection.get_new_connection(connection.get_connection_params()) as guard:
         guard.execute("SELECT pg_advisory_xact_lock(%s)", [MIGRATION_LOCK])
+        if queries.value("SELECT current_schema() IS NULL"):
+            queries.execute(f"CREATE SCHEMA {schema()}")
         executor = MigrationExecutor(connection)
         if executor.migration_plan(executor.loader.graph.leaf_nodes()):
             call_command("migrate", interactive=False, verbosity=0)

@@ -153,7 +153,7 @@ def broker_options(url: str) -> dict[str, Any]:
         options["master_name"] = os.environ.get("CELERY_BROKER_MASTER_NAME")
         if not options["master_name"]:
             raise ImproperlyConfigured(
-                "A sentinel:// CELERY_BROKER_URL needs the master's name in CELERY_BROKER_MASTER_NAME"
+                "A sentinel:// CELERY_BROKER_URL needs its master's name: CELERY_BROKER_MASTER_NAME"
             )
     return options
 

@@ -93,3 +93,17 @@ def test_a_backup_moves_everything_to_an_external_server(installation, tmp_path_
         [event] = service.read(f"/events?cursor={cursor}")["results"]
         assert receiver.wait_for(2)[-1] == event["payload"]
         assert event["payload"]["previous_reaction_type"] == "like"
+
+
+def test_a_sentinel_leads_to_the_broker(installation, receiver):
+    port, config = free_port(), installation.folder / "sentinel.conf"
+    with Redis(installation.folder) as redis:
+        config.write_text(
+            f"bind 127.0.0.1\nport {port}\nsentinel monitor main 127.0.0.1 {redis.port} 1\n"
+        )
+        installation.processes.append(Process([program("redis-server"), config, "--sentinel"]))
+        installation.processes[0].wait_until(lambda: listens(port))
+        installation.env["CELERY_BROKER_URL"] = f"sentinel://127.0.0.1:{port}"
+        installation.env["CELERY_BROKER_MASTER_NAME"] = "main"
+        installation.serve()
+        do_the_main_job(installation.api, receiver)
