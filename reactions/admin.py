@@ -4,8 +4,9 @@ from django.contrib import admin
 from django.contrib.admin.views.main import ChangeList
 from django.db.models import QuerySet
 from django.http import HttpRequest
-from django.utils.text import Truncator
 
+from chat_engine.api import display
+from chat_engine.api.admin_columns import id_column
 from chat_engine.api.admin_tools import LargeTableAdmin
 from chat_engine.ids import UUID_PATTERN
 from reactions import services
@@ -32,7 +33,14 @@ class FeedbackList(ChangeList):
 
 @admin.register(Feedback)
 class FeedbackAdmin(LargeTableAdmin):
-    list_display = ["reaction_type", "user_id", "excerpt", "comment", "tags", "updated_at"]
+    list_display = [
+        "reaction_type",
+        id_column("user_id", "User"),
+        "excerpt",
+        "comment",
+        "tags",
+        "updated_at",
+    ]
     list_filter = ["reaction_type", "updated_at", ("comment", admin.EmptyFieldListFilter)]
     list_select_related = ["message"]
     ordering = ["-updated_at"]
@@ -44,7 +52,7 @@ class FeedbackAdmin(LargeTableAdmin):
 
     @admin.display(description="Message")
     def excerpt(self, feedback: Feedback) -> str:
-        return Truncator(feedback.message.text).chars(60) or str(feedback.message)
+        return display.excerpt(feedback.message.text, 60) or display.short_id(str(feedback.message))
 
     def get_list_display(self, request: HttpRequest) -> list[Any]:
         may_read = request.user.has_perm("chat_conversations.view_message")

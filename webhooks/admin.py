@@ -8,6 +8,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern, re_path
 from django.views.decorators.http import require_POST
 
+from chat_engine.api.admin_columns import flag_column
 from chat_engine.api.admin_tools import EngineAdmin, IdField, show_secret_once
 from chat_engine.api.fields import validated
 from chat_engine.errors import InvalidFields, Problem
@@ -49,7 +50,14 @@ class EndpointForm(forms.ModelForm):
 class EndpointAdmin(EngineAdmin):
     form = EndpointForm
     fields = ["name", "url", "events", "space_id", "retry", "batch_size", "enabled"]
-    list_display = ["name", "enabled", "events", "lag", "last_attempt", "failed_total"]
+    list_display = [
+        "name",
+        flag_column("enabled", "State", "Enabled", "Paused"),
+        "events",
+        "lag",
+        "last_attempt",
+        "failed_total",
+    ]
     ordering = ["name"]
     change_form_template = "webhooks/endpoint.html"
 

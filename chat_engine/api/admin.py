@@ -3,13 +3,20 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from chat_engine.api import keys
+from chat_engine.api.admin_columns import flag_column
 from chat_engine.api.admin_tools import EngineAdmin, show_secret_once
 from chat_engine.api.models import ServiceKey
 
 
 @admin.register(ServiceKey)
 class ServiceKeyAdmin(EngineAdmin):
-    list_display = ["name", "prefix", "read_only", "created_at", "revoked_at"]
+    list_display = [
+        "name",
+        "prefix",
+        flag_column("read_only", "May", "Read", "Read and write"),
+        "created_at",
+        "revoked_at",
+    ]
     search_fields = ["name", "prefix"]
     actions = ["revoke"]
 

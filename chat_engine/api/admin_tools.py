@@ -22,7 +22,7 @@ from django.utils.cache import add_never_cache_headers
 from django.utils.html import format_html
 
 from chat_engine import budgets
-from chat_engine.db import alias, faults, given_ids
+from chat_engine.db import alias, faults
 from chat_engine.errors import NotFound, Problem, TryLater
 from chat_engine.ids import Key, is_user_id, shown
 
@@ -50,18 +50,6 @@ class IdField(forms.CharField):
             raise forms.ValidationError(str(error)) from None
 
 
-def id_column(name: str, label: str) -> Callable[[Any], Any]:
-    """Shows a UUID column as the id that it stands for."""
-
-    @admin.display(description=label)
-    def column(row: Any) -> str | None:
-        key = getattr(row, name)
-        return key and given_ids.look_up([key])[key]
-
-    column.__name__ = f"given_{name}"
-    return column
-
-
 class CappedPaginator(Paginator):
     """Counting a million rows would take longer than showing a page of them."""
 
@@ -74,6 +62,10 @@ class CappedPaginator(Paginator):
 
 class EngineAdmin(admin.ModelAdmin):
     """Its pages keep to the budgets that the API does, and word a `Problem` for staff."""
+
+    class Media:
+        css = {"all": ["chat_engine/admin.css"]}
+        js = ["chat_engine/admin.js"]
 
     @property
     def urls(self) -> list[URLPattern]:

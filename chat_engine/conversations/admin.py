@@ -1,9 +1,13 @@
+from typing import Any
+
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.text import Truncator
 
-from chat_engine.api.admin_tools import LargeTableAdmin, id_column
+from chat_engine.api import display
+from chat_engine.api.admin_columns import flag_column, id_column, metadata_column
+from chat_engine.api.admin_tools import LargeTableAdmin
 from chat_engine.conversations.models import Message, Session, Space
 from chat_engine.conversations.services import messages, sessions
 
@@ -12,7 +16,12 @@ MEMBERS_SHOWN = 100
 
 @admin.register(Space)
 class SpaceAdmin(LargeTableAdmin):
-    list_display = ["__str__", "id", "signed", "created_at"]
+    list_display = [
+        "__str__",
+        "id",
+        flag_column("signed", "Emoji", "Signed", "Plain"),
+        "created_at",
+    ]
     fields = ["id", "name", "quick_emoji", "signed", "created_at"]
     readonly_fields = ["id"]
     id = staticmethod(id_column("space_id", "Id"))
@@ -26,17 +35,37 @@ class SpaceAdmin(LargeTableAdmin):
 
 @admin.register(Session)
 class SessionAdmin(LargeTableAdmin):
-    list_display = ["__str__", "space", "visibility", "anonymous", "created_at"]
+    list_display = ["topic", "id", "space", "visibility", "naming", "created_at"]
     list_filter = ["visibility", "anonymous"]
     list_select_related = ["space"]
     ordering = ["-created_at"]
     search_fields = ["title"]
     uuid_search_fields = ("session_id", "space_id")
     search_help_text = "A title, or the id of a session or space."
-    exclude = ["session_id"]
-    readonly_fields = ["id", "first_members"]
+    fields = readonly_fields = (
+        "id",
+        "title",
+        "space",
+        "visibility",
+        "naming",
+        "first_members",
+        "details",
+        "created_at",
+    )
+    naming = staticmethod(flag_column("anonymous", "Emoji", "Anonymous", "Named"))
+    details = staticmethod(metadata_column())
     id = staticmethod(id_column("session_id", "Id"))
     deletes_also = "All messages, members and reactions in them"
+
+    def get_list_display(self, request: HttpRequest) -> list[Any]:
+        may_read = request.user.has_perm("chat_conversations.view_message")
+        return ["topic" if may_read else "__str__", *self.list_display[1:]]
+
+    @admin.display(description="Session")
+    def topic(self, session: Session) -> str:
+        opening = session.messages.filter(role="user").order_by("created_at")
+        first = None if session.title else opening.first()
+        return session.title or (first and display.excerpt(first.text, 80)) or "Without a title"
 
     @admin.display(description=f"Members (first {MEMBERS_SHOWN})")
     def first_members(self, session: Session) -> str:
@@ -49,15 +78,28 @@ class SessionAdmin(LargeTableAdmin):
 
 @admin.register(Message)
 class MessageAdmin(LargeTableAdmin):
-    list_display = ["excerpt", "role", "author_id", "session", "hidden", "created_at"]
+    list_display = ["excerpt", "role", "author", "in_session", "state", "created_at"]
     list_filter = ["role", "hidden"]
     list_select_related = ["session"]
     ordering = ["-created_at"]
     search_fields = ["author_id__exact"]
     uuid_search_fields = ("message_id", "session_id")
     search_help_text = "The id of a message, session or author."
-    exclude = ["message_id", "parent_message_id", "content"]
-    readonly_fields = ["id", "parent", "text"]
+    fields = readonly_fields = (
+        "id",
+        "session",
+        "role",
+        "author",
+        "parent",
+        "text",
+        "details",
+        "state",
+        "created_at",
+        "edited_at",
+    )
+    author = staticmethod(id_column("author_id", "Author"))
+    state = staticmethod(flag_column("hidden", "To users", "Hidden", "Shown"))
+    details = staticmethod(metadata_column())
     id = staticmethod(id_column("message_id", "Id"))
     parent = staticmethod(id_column("parent_message_id", "Parent"))
     actions = ["hide", "show"]
@@ -65,7 +107,15 @@ class MessageAdmin(LargeTableAdmin):
 
     @admin.display(description="Message")
     def excerpt(self, message: Message) -> str:
-        return Truncator(message.text).chars(80) or str(message)
+        return display.excerpt(message.text, 80) or "Without text"
+
+    @admin.display(description="Session")
+    def in_session(self, message: Message) -> str:
+        return Truncator(message.session.title).chars(40) or display.short_id(str(message.session))
+
+    @admin.display(description="Text")
+    def text(self, message: Message) -> str:
+        return display.markdown(message.text)
 
     def has_hide_permission(self, request: HttpRequest) -> bool:
         return request.user.has_perm("chat_conversations.change_message")

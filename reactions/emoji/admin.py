@@ -7,7 +7,9 @@ from django.db.models import Case, QuerySet, When
 from django.http import HttpRequest
 from django.utils.html import format_html
 
-from chat_engine.api.admin_tools import LargeTableAdmin, id_column
+from chat_engine.api import display
+from chat_engine.api.admin_columns import id_column
+from chat_engine.api.admin_tools import LargeTableAdmin
 from chat_engine.errors import Problem
 from reactions.emoji import services
 from reactions.emoji.custom import files
@@ -17,20 +19,28 @@ from reactions.emoji.models import CustomEmoji, EmojiReaction
 
 @admin.register(EmojiReaction)
 class EmojiReactionAdmin(LargeTableAdmin):
-    list_display = [
-        "emoji",
-        "user_id",
-        "session",
-        id_column("message_id", "Message"),
-        "block_id",
-        "created_at",
-    ]
+    list_display = ["emoji", id_column("user_id", "User"), "reacted_to", "created_at"]
     list_filter = ["created_at"]
-    list_select_related = ["session"]
+    list_select_related = ["session", "message"]
     ordering = ["-created_at"]
     search_fields = ["user_id__exact", "emoji__exact"]
     uuid_search_fields = ("message_id", "session_id")
     search_help_text = "An emoji, or the id of a user, message or session."
+
+    def get_list_display(self, request: HttpRequest) -> list[Any]:
+        may_read = request.user.has_perm("chat_conversations.view_message")
+        bare = id_column("message_id", "Message")
+        return [name if may_read or name != "reacted_to" else bare for name in self.list_display]
+
+    def lookup_allowed(self, lookup: str, value: str, request: Any = None) -> bool:
+        return lookup == "session__space_id" or super().lookup_allowed(lookup, value, request)
+
+    @admin.display(description="On")
+    def reacted_to(self, reaction: EmojiReaction) -> str:
+        if reaction.message is None:
+            return f"The session {reaction.session}"
+        text = reaction.message.blocks.get(reaction.block_id or "", reaction.message.text)
+        return display.excerpt(text[reaction.start : reaction.end], 80) or "Without text"
 
     def delete_model(self, request: HttpRequest, obj: EmojiReaction) -> None:
         services.remove_by_id(obj.pk, viewer=None)

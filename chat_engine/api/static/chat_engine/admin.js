@@ -1,0 +1,9 @@
+// A shortened id is copied whole by a click.
+document.addEventListener("click", async ({ target }) => {
+  if (!target.dataset?.copy) return;
+  // Without HTTPS there is no clipboard, so it is shown to be selected.
+  if (!navigator.clipboard) return target.replaceWith(target.dataset.copy);
+  await navigator.clipboard.writeText(target.dataset.copy);
+  target.classList.add("copied");
+  setTimeout(() => target.classList.remove("copied"), 1500);
+});
