@@ -16,6 +16,8 @@ from django.core.signals import setting_changed
 from django.dispatch import receiver
 from django.utils.module_loading import import_string
 
+from chat_engine.clock import zone_named
+
 T = TypeVar("T")
 Network = ipaddress.IPv4Network | ipaddress.IPv6Network
 
@@ -128,4 +130,5 @@ STREAM_PORT = Setting("STREAM_PORT", _port, 0)
 AUTHENTICATION_CLASSES = Setting("AUTHENTICATION_CLASSES", _classes)
 DATABASE = Setting("DATABASE", _alias, "default")
 OUTBOUND_PROXY = Setting("OUTBOUND_PROXY", _proxy)
+TIME_ZONE = Setting("TIME_ZONE", zone_named, "UTC")
 EVENT_RETENTION = Setting("EVENT_RETENTION_DAYS", _days, 30)

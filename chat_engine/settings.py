@@ -41,7 +41,7 @@ if HTTPS:
 ROOT_URLCONF = "chat_engine.urls"
 APPEND_SLASH = False
 USE_I18N = False
-TIME_ZONE = "UTC"
+TIME_ZONE = environment.time_zone()
 
 INSTALLED_APPS = [
     "django.contrib.admin",

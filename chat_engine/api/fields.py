@@ -183,11 +183,14 @@ class Time(serializers.Field):
     def to_internal_value(self, data: Any) -> datetime:
         try:
             moment = data if isinstance(data, datetime) else datetime.fromisoformat(_tidy(data))
-            return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+            return self.settled(moment)
         except (TypeError, ValueError, OverflowError):
             raise serializers.ValidationError(
                 "Must be a time such as 2026-01-31T09:30:00Z, or a date such as 2026-01-31."
             ) from None
+
+    def settled(self, moment: datetime) -> datetime:
+        return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
 
     def to_representation(self, value: datetime) -> str:
         return rfc3339(value)

@@ -16,6 +16,7 @@ import platformdirs
 from django.core.exceptions import ImproperlyConfigured
 from django.utils.module_loading import import_string
 
+from chat_engine.clock import zone_named
 from chat_engine.conf import comma_list
 
 DEMO_FLAG = "_CHAT_ENGINE_SERVES_DEMO"
@@ -89,6 +90,13 @@ def path_prefix() -> str:
     if not re.fullmatch(r"(/[\w~-][\w.~-]*)+|/", f"/{prefix}", re.ASCII):
         raise ImproperlyConfigured("CHAT_ENGINE_PATH_PREFIX must be a path such as /reactions")
     return prefix and f"/{prefix}"
+
+
+def time_zone() -> str:
+    try:
+        return zone_named(os.environ.get("CHAT_ENGINE_TIME_ZONE") or "UTC").key
+    except ValueError as error:
+        raise ImproperlyConfigured(f"CHAT_ENGINE_TIME_ZONE: {error}") from None
 
 
 def database_is_embedded() -> bool:
