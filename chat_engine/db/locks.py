@@ -1,6 +1,6 @@
 """The order of locks. A write takes those that it needs in this order, so none waits in a circle.
 
-1. Users, by id: `user`
+1. Users, by id: `user`, `users`
 2. A space's row: `share_space`, or FOR NO KEY UPDATE to change it
 3. Sessions' rows, then messages' rows, each by id: `hold`. Whatever hangs on a message or session
    is written only while it is held, so its deletion waits at the top and not half way down.
@@ -36,6 +36,11 @@ HOLD = """
 
 def user(user_id: str) -> None:
     queries.execute("SELECT chat_lock_user(%s)", [user_id])
+
+
+def users(user_ids: Iterable[str]) -> None:
+    sql = "SELECT count(chat_lock_user(user_id)) FROM unnest(%s::text[]) AS user_id"
+    queries.execute(sql, [sorted(set(user_ids))])
 
 
 def share_space(space_id: UUID) -> bool:

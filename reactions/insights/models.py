@@ -1,7 +1,9 @@
-"""Daily totals, derived from the reactions: see sql/tallies.sql."""
+"""Reviews, and totals that are derived from the reactions: see sql/tallies.sql."""
 
 from django.db import models
 
+from chat_engine.conversations.models import Message
+from chat_engine.db.schema import BY_DATABASE, CascadeFrom
 from reactions.models import Feedback
 
 
@@ -15,10 +17,10 @@ class Votes(models.Model):
 
 
 class TallyChange(Votes):
-    """A difference that is not in the tallies yet. Without a day: its space or metadata changed."""
+    """A difference not yet in the tallies. Without a slot: its space or metadata is new."""
 
     message_id = models.UUIDField()
-    day = models.DateField(null=True)
+    slot = models.DateTimeField(null=True)
     tag = models.TextField()
 
     class Meta(Votes.Meta):
@@ -28,40 +30,63 @@ class TallyChange(Votes):
 class MessageTally(Votes):
     """What a message adds to the tallies, kept so that it can be taken back once it is deleted."""
 
-    pk = models.CompositePrimaryKey("message_id", "day", "tag")
+    pk = models.CompositePrimaryKey("message_id", "slot", "tag")
     message_id = models.UUIDField()
-    day = models.DateField()
+    slot = models.DateTimeField()
     tag = models.TextField(help_text="Empty for all of its reactions.")
     space_id = models.UUIDField(null=True)
-    metadata = models.JSONField()
+    metadata = models.JSONField(help_text="Its own and its session's, by path.")
 
     class Meta(Votes.Meta):
         db_table = "chat_message_tallies"
         indexes = [
             models.Index(
                 fields=["message_id"],
-                include=["day", "space_id", "dislikes"],
+                include=["slot", "space_id", "dislikes"],
                 condition=models.Q(tag="", dislikes__gt=0),
                 name="chat_message_tallies_disliked",
-            )
+            ),
+            models.Index(fields=["tag", "slot"], name="chat_message_tallies_recent"),
         ]
 
 
 class Tally(Votes):
-    dimension = models.TextField(help_text="`all`, `tag` or `metadata.KEY`.")
+    dimension = models.TextField(help_text="`all`, `tag`, or the path of some metadata.")
     value = models.TextField()
-    day = models.DateField()
+    slot = models.DateTimeField()
     space_id = models.UUIDField(null=True)
 
     class Meta(Votes.Meta):
         db_table = "chat_tallies"
         constraints = [
             models.UniqueConstraint(
-                fields=["dimension", "day", "value", "space_id"],
+                fields=["dimension", "slot", "value", "space_id"],
                 nulls_distinct=False,
                 name="chat_tallies_once",
             )
         ]
+
+
+class Review(models.Model):
+    """What staff made of the feedback on one message."""
+
+    class Status(models.TextChoices):
+        OPEN = "open"
+        RESOLVED = "resolved"
+        IGNORED = "ignored"
+
+    message = models.OneToOneField(Message, primary_key=True, related_name="+", **BY_DATABASE)
+    status = models.CharField(max_length=20, choices=Status, default=Status.OPEN)
+    decided_at = models.DateTimeField(help_text="A dislike after this reopens what was resolved.")
+    note = models.TextField(null=True)
+    correction = models.TextField(null=True)
+    corrected_at = models.DateTimeField(null=True)
+
+    class Meta:
+        db_table = "chat_reviews"
+        verbose_name_plural = "inbox"
+        default_permissions = ("change",)
+        constraints = [CascadeFrom("messages", ["message_id"], name="chat_reviews_message_fkey")]
 
 
 class Dashboard(Feedback):

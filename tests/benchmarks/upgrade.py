@@ -10,6 +10,10 @@ from tests.support.packaging import ROOT
 from tests.support.processes import Installation
 
 REACT = "SELECT chat_react(%s, %s, NULL, 'like', NULL, NULL, NULL, NULL)"
+NOTE_ALL = """
+    INSERT INTO chat_tally_changes (message_id, day, tag, likes, dislikes)
+    SELECT message_id, updated_at::date, '', 1, 0 FROM message_reactions
+"""
 FILES = """
     SELECT array_agg(pg_relation_filenode(name::regclass))
     FROM unnest('{messages, message_reactions, chat_sessions, chat_events}'::text[]) name
@@ -25,7 +29,7 @@ def upgrade(rig):
         installation = Installation(rig.folder, DATABASE_URL=old.database_url)
         installation.output_of("restore", ROOT / "tests/releases/1.0.0/database.sql.gz")
         message = message_id(store(old, 500_000, 2))
-        old.db.execute((ROOT / "reactions/insights/migrations/sql/0003_recount.sql").read_text())
+        old.db.execute(NOTE_ALL)
         while old.value("SELECT EXISTS (SELECT FROM chat_tally_changes)"):
             old.db.execute("SELECT chat_fold_tallies(5000)")
         old.db.execute("VACUUM ANALYZE")

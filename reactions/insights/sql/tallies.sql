@@ -1,6 +1,6 @@
--- Joining a million reactions to their messages takes seconds, so the dashboard reads daily
--- tallies. Shared rows would make writers queue, so triggers only note each difference, and
--- chat_fold_tallies adds them up: in the worker, and before every read.
+-- Joining a million reactions to their messages takes seconds, so the dashboard reads tallies
+-- by slot of time. Shared rows would make writers queue, so triggers only note each difference,
+-- and chat_fold_tallies adds them up: in the worker, and before every read.
 
 CREATE OR REPLACE FUNCTION chat_clear_tallies() RETURNS void
 LANGUAGE sql AS $$
@@ -18,13 +18,13 @@ BEGIN
         RETURN NULL;
     END IF;
     IF TG_OP <> 'INSERT' THEN
-        INSERT INTO chat_tally_changes (message_id, day, tag, likes, dislikes)
-        VALUES (OLD.message_id, (OLD.updated_at AT TIME ZONE 'UTC')::date, '',
+        INSERT INTO chat_tally_changes (message_id, slot, tag, likes, dislikes)
+        VALUES (OLD.message_id, chat_slot(OLD.updated_at), '',
                 -(OLD.reaction_type = 'like')::int, -(OLD.reaction_type = 'dislike')::int);
     END IF;
     IF TG_OP <> 'DELETE' THEN
-        INSERT INTO chat_tally_changes (message_id, day, tag, likes, dislikes)
-        VALUES (NEW.message_id, (NEW.updated_at AT TIME ZONE 'UTC')::date, '',
+        INSERT INTO chat_tally_changes (message_id, slot, tag, likes, dislikes)
+        VALUES (NEW.message_id, chat_slot(NEW.updated_at), '',
                 (NEW.reaction_type = 'like')::int, (NEW.reaction_type = 'dislike')::int);
     END IF;
     RETURN NULL;
@@ -43,8 +43,8 @@ BEGIN
         DELETE FROM chat_tallies WHERE dimension = 'tag';
         RETURN NULL;
     END IF;
-    INSERT INTO chat_tally_changes (message_id, day, tag, likes, dislikes)
-    SELECT (reason).message_id, ((reason).reacted_at AT TIME ZONE 'UTC')::date, tag,
+    INSERT INTO chat_tally_changes (message_id, slot, tag, likes, dislikes)
+    SELECT (reason).message_id, chat_slot((reason).reacted_at), tag,
            sign * ((reason).reaction_type = 'like')::int,
            sign * ((reason).reaction_type = 'dislike')::int
     FROM (VALUES (OLD, -1), (NEW, 1)) AS side (reason, sign), unnest((reason).tags) AS tag;
@@ -65,8 +65,11 @@ BEGIN
     RETURN NULL;
 END $$;
 
-CREATE OR REPLACE TRIGGER note_move AFTER UPDATE OF space_id ON chat_sessions
-FOR EACH ROW WHEN (OLD.space_id IS DISTINCT FROM NEW.space_id)
+CREATE OR REPLACE TRIGGER note_move AFTER UPDATE OF space_id, metadata, private_metadata ON chat_sessions
+FOR EACH ROW WHEN (
+    (OLD.space_id, OLD.metadata, OLD.private_metadata)
+    IS DISTINCT FROM (NEW.space_id, NEW.metadata, NEW.private_metadata)
+)
 EXECUTE FUNCTION chat_note_move();
 
 CREATE OR REPLACE FUNCTION chat_note_message() RETURNS trigger
@@ -83,17 +86,16 @@ FOR EACH ROW WHEN (
 )
 EXECUTE FUNCTION chat_note_message();
 
--- The tallies that a message counts in. Keys and values are cut to fit an index.
+-- The tallies that a message counts in.
 CREATE OR REPLACE FUNCTION chat_tally_facets(p_tag text, p_metadata jsonb)
 RETURNS TABLE (dimension text, value text)
 LANGUAGE sql IMMUTABLE AS $$
     SELECT CASE WHEN p_tag = '' THEN 'all' ELSE 'tag' END, p_tag
     UNION ALL
-    SELECT 'metadata.' || entry.key, left(entry.value, 200) FROM jsonb_each_text(p_metadata) entry
-    WHERE entry.value IS NOT NULL AND length(entry.key) <= 100
+    SELECT key, value FROM jsonb_each_text(p_metadata) WHERE p_tag = ''
 $$;
 
--- Folds the oldest changes in. For each message, day and tag that they touch, it takes the old
+-- Folds the oldest changes in. For each message, slot and tag that they touch, it takes the old
 -- contribution out of the tallies and puts the new one in.
 --
 -- Only the changes say how many votes there are, never the message's being there: one deletion's
@@ -109,55 +111,55 @@ BEGIN
         WHERE id = ANY (ARRAY(SELECT id FROM chat_tally_changes ORDER BY id LIMIT p_limit))
         RETURNING *
     ), change AS (
-        SELECT message_id, day, tag, sum(likes) AS likes, sum(dislikes) AS dislikes
+        SELECT message_id, slot, tag, sum(likes) AS likes, sum(dislikes) AS dislikes
         FROM (
-            SELECT message_id, day, tag, likes, dislikes FROM taken WHERE day IS NOT NULL
+            SELECT message_id, slot, tag, likes, dislikes FROM taken WHERE slot IS NOT NULL
             UNION ALL
-            SELECT message_id, moved.day, moved.tag, 0, 0
-            FROM taken JOIN chat_message_tallies moved USING (message_id) WHERE taken.day IS NULL
+            SELECT message_id, moved.slot, moved.tag, 0, 0
+            FROM taken JOIN chat_message_tallies moved USING (message_id) WHERE taken.slot IS NULL
         ) noted
-        GROUP BY message_id, day, tag
+        GROUP BY message_id, slot, tag
     ), step AS (
-        SELECT change.message_id, change.day, change.tag,
+        SELECT change.message_id, change.slot, change.tag,
                was.space_id AS old_space, was.metadata AS old_metadata,
                coalesce(was.likes, 0) AS old_likes, coalesce(was.dislikes, 0) AS old_dislikes,
                CASE WHEN now.present THEN now.space_id ELSE was.space_id END AS space_id,
-               CASE WHEN change.tag = '' THEN coalesce(now.metadata, was.metadata, '{}') ELSE '{}' END
-                   AS metadata,
+               coalesce(now.metadata, was.metadata, '{}') AS metadata,
                coalesce(was.likes, 0) + change.likes AS likes,
                coalesce(was.dislikes, 0) + change.dislikes AS dislikes
         FROM change
         LEFT JOIN LATERAL (
             SELECT * FROM chat_message_tallies t
-            WHERE (t.message_id, t.day, t.tag) = (change.message_id, change.day, change.tag) LIMIT 1
+            WHERE (t.message_id, t.slot, t.tag) = (change.message_id, change.slot, change.tag) LIMIT 1
         ) was ON true
         LEFT JOIN LATERAL (
-            SELECT true AS present, s.space_id, m.metadata || m.private_metadata AS metadata
+            SELECT true AS present, s.space_id,
+                   chat_facets(m.metadata || m.private_metadata, s.metadata || s.private_metadata) AS metadata
             FROM messages m JOIN chat_sessions s USING (session_id)
             WHERE m.message_id = change.message_id LIMIT 1
         ) now ON true
     ), dropped AS (
         DELETE FROM chat_message_tallies t USING step
-        WHERE (t.message_id, t.day, t.tag) = (step.message_id, step.day, step.tag)
+        WHERE (t.message_id, t.slot, t.tag) = (step.message_id, step.slot, step.tag)
           AND (step.likes, step.dislikes) = (0, 0)
     ), kept AS (
-        INSERT INTO chat_message_tallies (message_id, day, tag, space_id, metadata, likes, dislikes)
-        SELECT message_id, day, tag, space_id, metadata, likes, dislikes FROM step
+        INSERT INTO chat_message_tallies (message_id, slot, tag, space_id, metadata, likes, dislikes)
+        SELECT message_id, slot, tag, space_id, metadata, likes, dislikes FROM step
         WHERE (likes, dislikes) <> (0, 0)
-        ON CONFLICT (message_id, day, tag) DO UPDATE
+        ON CONFLICT (message_id, slot, tag) DO UPDATE
         SET space_id = excluded.space_id, metadata = excluded.metadata,
             likes = excluded.likes, dislikes = excluded.dislikes
     ), side AS (
-        SELECT day, tag, space_id, metadata, likes, dislikes FROM step
+        SELECT slot, tag, space_id, metadata, likes, dislikes FROM step
         UNION ALL
-        SELECT day, tag, old_space, old_metadata, -old_likes, -old_dislikes FROM step
+        SELECT slot, tag, old_space, old_metadata, -old_likes, -old_dislikes FROM step
     ), tallied AS (
-        INSERT INTO chat_tallies AS known (dimension, value, day, space_id, likes, dislikes)
-        SELECT dimension, value, day, space_id, sum(likes), sum(dislikes)
+        INSERT INTO chat_tallies AS known (dimension, value, slot, space_id, likes, dislikes)
+        SELECT dimension, value, slot, space_id, sum(likes), sum(dislikes)
         FROM side, chat_tally_facets(tag, metadata)
-        GROUP BY dimension, value, day, space_id
+        GROUP BY dimension, value, slot, space_id
         HAVING (sum(likes), sum(dislikes)) <> (0, 0)
-        ON CONFLICT (dimension, day, value, space_id) DO UPDATE
+        ON CONFLICT (dimension, slot, value, space_id) DO UPDATE
         SET likes = known.likes + excluded.likes, dislikes = known.dislikes + excluded.dislikes
         RETURNING id, likes, dislikes
     )
