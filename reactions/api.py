@@ -20,6 +20,7 @@ from chat_engine.db import faults
 from chat_engine.users import services as users
 from chat_engine.users.serializers import MergeBody
 from reactions import selectors, services
+from reactions.insights.api import export, get_stats, list_feedback, review_message
 from reactions.serializers import MAX_BATCH, ReactionBody
 from reactions.services import Reacted
 from reactions.signals import reaction_changed
@@ -31,14 +32,18 @@ __all__ = [
     "delete_session",
     "edit_message",
     "erase_user",
+    "export",
     "get_counts",
+    "get_stats",
     "issue_token",
+    "list_feedback",
     "merge_users",
     "react",
     "reaction_changed",
     "register_message",
     "register_messages",
     "register_session",
+    "review_message",
 ]
 
 ReactionType = Literal["like", "dislike", "none"]

@@ -24,9 +24,14 @@ from chat_engine.events import payloads
 Json = dict[str, Any]
 
 INTRODUCTION = """\
+**The main job** is `POST /messages/{message_id}/reaction` with `{"reaction_type": "like"}`,
+`dislike` or `none`. Before that, register the message with `POST /messages`. To hear of each vote,
+register a receiver with `PUT /webhooks/{name}`.
+
 Send `Authorization: Bearer …` with a user token (a JWT) or a service key. A service acts as a
 user by adding `X-User-Id`. What a user may not see answers 404, like what does not exist.
 """
+FIRST_TAGS = ("Reactions", "Conversations", "Webhooks", "Insights", "Emoji", "Live")
 NAME = {"type": "string", "minLength": 1, "maxLength": 255}
 USER_HEADERS = {
     "X-User-Id": "With a service key, the user to act as. Ignored with a user token.",
@@ -121,6 +126,7 @@ def describe() -> Json:
                 "version": version("chat-engine-reactions"),
                 "description": INTRODUCTION,
             },
+            "tags": [{"name": name} for name in FIRST_TAGS],
             "paths": paths,
             "webhooks": webhooks,
             "components": {

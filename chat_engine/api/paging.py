@@ -59,7 +59,7 @@ def paginate(
     size = 0
     while True:
         wanted = min(at_once, query["limit"] + 1 - len(results))
-        rest = rows.filter(_after(list(order), key)) if key else rows
+        rest = rows.filter(after_key(list(order), key)) if key else rows
         fetched = list(rest.order_by(*order)[:wanted])
         for row in fetched:
             if key and (len(results) == query["limit"] or size >= PAGE_BYTES):
@@ -75,10 +75,10 @@ def size_of(result: object) -> int:
     return len(to_json(result).encode(errors="replace"))
 
 
-def _after(order: list[str], key: list[Any]) -> Q:
+def after_key(order: list[str], key: list[Any]) -> Q:
     name, beyond = order[0].lstrip("-"), "lt" if order[0].startswith("-") else "gt"
     past = Q((f"{name}__{beyond}", key[0]))
     if len(order) == 1:
         return past
     # The first condition alone is what lets an index start at the cursor.
-    return Q((f"{name}__{beyond}e", key[0])) & (past | _after(order[1:], key[1:]))
+    return Q((f"{name}__{beyond}e", key[0])) & (past | after_key(order[1:], key[1:]))

@@ -17,6 +17,8 @@ Spot = tuple[UUID | None, UUID | None]
 
 locating = Point[[str], Iterable[Spot]]("personal_data")
 """Says where the part keeps something of the user."""
+before_erasing = Point[[str], None]("personal_data")
+"""For what is found through the rows of other parts."""
 erasing = Point[[str], None]("personal_data")
 merging = Point[[str, str], None]("personal_data")
 """Gets the user whose things move, and the user who gets them."""
@@ -28,6 +30,7 @@ listing = Point[[str, dict[str, Any]], dict[str, Any]]("personal_data")
 def erase_user(user_id: str) -> None:
     locks.user(user_id)
     hold_spots(user_id)
+    before_erasing.each(user_id)
     erasing.each(user_id)
     log.forget(user_id)
     log.append("user.erased", {"user_id": user_id})
@@ -37,8 +40,7 @@ def erase_user(user_id: str) -> None:
 def merge_users(*, from_user_id: str, into_user_id: str) -> None:
     if from_user_id == into_user_id:
         raise InvalidField("into_user_id", "Must be another user than `from_user_id`.")
-    for user_id in sorted([from_user_id, into_user_id]):
-        locks.user(user_id)
+    locks.users([from_user_id, into_user_id])
     hold_spots(from_user_id)
     merging.each(from_user_id, into_user_id)
 

@@ -1,25 +1,95 @@
-"""Which reactions a figure or an export covers."""
+"""Which reactions a figure, a list or an export covers. Every door takes the same filters."""
 
-from dataclasses import dataclass
-from datetime import UTC, datetime, time
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta
+from functools import cached_property
 from typing import Any
 from uuid import UUID
+from zoneinfo import ZoneInfo
 
-from django.db.models import Q, QuerySet
+from django.db.models import Expression, Q, QuerySet
+from django.db.models.lookups import Exact, IsNull
 from rest_framework import serializers
 
-from chat_engine.api.fields import Id, Time, check_period
-from reactions.models import Feedback
+from chat_engine import conf
+from chat_engine.api.fields import Id, OneOf, Text, Time, UserId
+from chat_engine.clock import zone_named
+from chat_engine.encoding import UNSTORABLE
+from reactions.insights import facets, reviews
+from reactions.insights.models import Review
+from reactions.models import Feedback, ReactionType
+from reactions.selectors import by_user
+
+MAX_METADATA_FILTERS = 10
+SLOT = timedelta(minutes=15)
+EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
+
+class Zone(Text):
+    def to_internal_value(self, data: Any) -> Any:
+        try:
+            # The + of Etc/GMT+5 arrives as a space when a client does not escape it.
+            return zone_named(str(data).replace(" ", "+"))
+        except ValueError as error:
+            raise serializers.ValidationError(f"{error}.") from None
+
+
+class LocalTime(Time):
+    """Without an offset, it is in the zone `tz`."""
+
+    def settled(self, moment: datetime) -> datetime:
+        return moment
+
+
+class Choice(serializers.BooleanField):
+    """Left out, it is neither."""
+
+    default_empty_html = serializers.empty
 
 
 class FilterQuery(serializers.Serializer):
-    since = Time(required=False, help_text="Reactions given at or after this time.")
-    until = Time(required=False, help_text="Reactions given before this time.")
+    """It also takes `metadata.KEY` and `session.metadata.KEY`, where KEY may be a dotted path."""
+
+    since = LocalTime(required=False, help_text="Reactions given at or after this time.")
+    until = LocalTime(required=False, help_text="Reactions given before this time.")
+    tz = Zone(required=False, help_text="The IANA time zone in which days begin.")
     space_id = Id(required=False)
     session_id = Id(required=False)
+    user_id = UserId(required=False)
+    reaction_type = OneOf(ReactionType.values, required=False)
+    tag = Text(required=False, max_length=64)
+    has_comment = Choice(required=False)
+    q = Text(required=False, max_length=200, help_text="Words that are all in the comment.")
+    review = OneOf(Review.Status.values, required=False, help_text="The state of the message.")
+
+    def to_internal_value(self, data: Any) -> dict[str, Any]:
+        if faults := {name[:130]: fault for name in data if (fault := self._fault(name, data))}:
+            raise serializers.ValidationError(faults)
+        paths = {name: data[name] for name in data if facets.is_path(name)}
+        if len(paths) > MAX_METADATA_FILTERS:
+            raise serializers.ValidationError({"metadata": f"At most {MAX_METADATA_FILTERS} keys."})
+        return dict(super().to_internal_value(data), metadata=paths)
+
+    def _fault(self, name: str, data: Any) -> str | None:
+        """A filter that was ignored would give a wrong number. `_` starts a cache-buster."""
+        if not (name in self.fields or facets.is_path(name) or name.startswith("_")):
+            return "Unknown filter."
+        if hasattr(data, "getlist") and len(set(data.getlist(name))) > 1:
+            return "Give it once."
+        return "Holds NUL." if UNSTORABLE.search(f"{name}{data[name]}") else None
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        return check_period(attrs)
+        zone = attrs.setdefault("tz", conf.TIME_ZONE.value)
+        for name in attrs.keys() & {"since", "until"}:
+            try:
+                attrs[name] = attrs[name].replace(tzinfo=attrs[name].tzinfo or zone).astimezone(UTC)
+            except OverflowError:
+                raise serializers.ValidationError({name: "Is out of range."}) from None
+        if "since" in attrs and "until" in attrs and attrs["since"] >= attrs["until"]:
+            advice = "Must be after `since`: `until` is excluded, so for one day give the next."
+            raise serializers.ValidationError({"until": advice})
+        return attrs
 
 
 @dataclass(frozen=True)
@@ -28,33 +98,71 @@ class Filters:
     until: datetime | None = None
     space_id: UUID | None = None
     session_id: UUID | None = None
+    user_id: str | None = None
+    reaction_type: str | None = None
+    tag: str | None = None
+    has_comment: bool | None = None
+    q: str | None = None
+    review: str | None = None
+    metadata: Mapping[str, str] = field(default_factory=dict)
+    """By path. An empty value means that it is not set."""
+    tz: ZoneInfo = field(default_factory=lambda: conf.TIME_ZONE.value)
 
     @classmethod
     def of(cls, query: dict[str, Any]) -> "Filters":
-        return cls(**{name: query.get(name) for name in cls.__dataclass_fields__})
+        return cls(**{name: query[name] for name in cls.__dataclass_fields__ if name in query})
+
+    @cached_property
+    def facets(self) -> dict[str, str | None]:
+        return {path: facets.value_meant(path, text) for path, text in self.metadata.items()}
 
     def feedback(self) -> QuerySet[Feedback]:
         return Feedback.objects.filter(self.on_reactions("updated_at"))
 
     def on_reactions(self, time_field: str) -> Q:
-        return _given(
-            {
-                f"{time_field}__gte": self.since,
-                f"{time_field}__lt": self.until,
-                "message__session__space_id": self.space_id,
-                "message__session_id": self.session_id,
-            }
+        """For feedback, or for reasons."""
+        has_no_comment = None if self.has_comment is None else not self.has_comment
+        tags = self.tag and [self.tag]
+        return Q(
+            self._on_places(time_field, "message__session"),
+            _given(reaction_type=self.reaction_type, tags__contains=tags),
+            _given(comment__isnull=has_no_comment),
+            *(Q(comment__icontains=word) for word in (self.q or "").split()),
+            by_user(self.user_id) if self.user_id else Q(),
+            reviews.in_state(self.review) if self.review else Q(),
         )
 
-    def on_tallies(self) -> Q | None:
-        """None when it asks for more than daily tallies per space can tell."""
-        bounds = {"day__gte": self.since, "day__lt": self.until}
-        moments = {key: moment.astimezone(UTC) for key, moment in bounds.items() if moment}
-        if self.session_id or any(moment.time() != time.min for moment in moments.values()):
+    def beside_votes(self, time_field: str) -> Q | None:
+        """For other reactions, which have their own `session`. None if only votes can match."""
+        if self.reaction_type or self.tag or self._needs_the_rest:
             return None
-        days = {key: moment.date() for key, moment in moments.items()}
-        return _given({**days, "space_id": self.space_id})
+        return self._on_places(time_field, "session") & _given(user_id=self.user_id)
+
+    def on_tallies(self) -> Q | None:
+        """Its period and space, or None when it asks for more than tallies can tell."""
+        is_finer = any((moment - EPOCH) % SLOT for moment in (self.since, self.until) if moment)
+        if is_finer or self.session_id or self.user_id or self._needs_the_rest:
+            return None
+        return _given(slot__gte=self.since, slot__lt=self.until, space_id=self.space_id)
+
+    @property
+    def _needs_the_rest(self) -> bool:
+        return bool(self.q or self.review or self.has_comment is not None)
+
+    def _on_places(self, time_field: str, session: str) -> Q:
+        conditions = {
+            f"{time_field}__gte": self.since,
+            f"{time_field}__lt": self.until,
+            f"{session}__space_id": self.space_id,
+            f"{session}_id": self.session_id,
+        }
+        values = (equals(facets.of_rows(p, session=session), v) for p, v in self.facets.items())
+        return Q(_given(**conditions), *values)
 
 
-def _given(conditions: dict[str, Any]) -> Q:
+def equals(facet: Expression, value: str | None) -> Q:
+    return Q(IsNull(facet, True) if value is None else Exact(facet, value))
+
+
+def _given(**conditions: Any) -> Q:
     return Q(**{key: value for key, value in conditions.items() if value is not None})

@@ -2,19 +2,18 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
-from django.db.models import Case, F, Func, Q, QuerySet, Sum, TextField, Value, When
-from django.db.models.functions import Cast, Left
+from django.db.models import QuerySet, Sum
 
 from chat_engine.db import queries
-from reactions.insights import tallies
+from chat_engine.errors import InvalidField
+from reactions.insights import sources, tallies
+from reactions.insights.facets import METADATA as METADATA
 from reactions.insights.filters import Filters
-from reactions.insights.models import MessageTally, Tally
 
-METADATA = "metadata."
 Z_95 = 1.959964
-NO_KEY = Cast(Value(None), TextField())
 
 
 @dataclass(frozen=True)
@@ -66,58 +65,39 @@ class Stats:
     def most_disliked_messages(self, *, limit: int) -> list[tuple[Any, int]]:
         """Each message's id, with its dislikes."""
         rows: QuerySet[Any]
-        if self._on_tallies is None:
+        if self._on_tallies is None or self._filters.reaction_type == "like":
             rows, dislikes = self._filters.feedback().filter(reaction_type="dislike"), Sum(1)
         else:
-            rows = MessageTally.objects.filter(self._on_tallies, tag="", dislikes__gt=0)
-            dislikes = Sum("dislikes")
+            rows = sources.message_tallies(self._filters, self._on_tallies)
+            rows, dislikes = (
+                rows.filter(tag=self._filters.tag or "", dislikes__gt=0),
+                Sum("dislikes"),
+            )
         counted = rows.values_list("message_id").annotate(total=dislikes)
         return list(counted.order_by("-total", "message_id")[:limit])
 
     def _groups(
         self, group_by: str, order: str, limit: int, after: str | None = None
     ) -> list[Group]:
-        if self._on_tallies is None or group_by == "session":
-            votes = _from_reactions(self._filters, group_by)
-        else:
-            votes = _from_tallies(self._on_tallies, group_by)
-        inner, params = votes.query.sql_with_params()
+        inner, params = sources.votes(
+            self._filters, self._on_tallies, group_by
+        ).query.sql_with_params()
+        # Summed before the key is made text, which for a day means a change of time zone.
+        key = "(part AT TIME ZONE %s)::date" if group_by == "day" else "part"
+        zone = [_known_to_the_database(self._filters.tz.key)] if group_by == "day" else []
         sql = f"""
-            SELECT key, sum(up)::bigint, sum(down)::bigint FROM ({inner}) votes
+            SELECT key, sum(up)::bigint, sum(down)::bigint FROM (
+                SELECT {key}::text AS key, sum(up) AS up, sum(down) AS down
+                FROM ({inner}) votes GROUP BY part
+            ) parts
             WHERE %s::text IS NULL OR key IS NULL OR key COLLATE "C" > %s
             GROUP BY key HAVING sum(up) + sum(down) > 0 ORDER BY {order} LIMIT %s
         """
-        return [Group(*row) for row in queries.rows(sql, [*params, after, after, limit])]
+        return [Group(*row) for row in queries.rows(sql, [*zone, *params, after, after, limit])]
 
 
-def _votes(rows: QuerySet[Any], key: Any, up: Any, down: Any) -> QuerySet[Any, Any]:
-    return rows.values(key=Cast(key, TextField()), up=up, down=down)
-
-
-def _from_reactions(filters: Filters, group_by: str) -> QuerySet[Any, Any]:
-    keys = {
-        "all": NO_KEY,
-        "day": Func("updated_at", template="(%(expressions)s AT TIME ZONE 'UTC')::date"),
-        "session": "message__session_id",
-        "space": "message__session__space_id",
-        "tag": Func("tags", function="unnest"),
-    }
-    # Not a key transform, which would take a key of digits for an index into a list.
-    name = Value(group_by.removeprefix(METADATA))
-    both = Func("message__metadata", "message__private_metadata", function="jsonb_concat")
-    value = Func(both, name, function="jsonb_extract_path_text")
-    up, down = (Case(When(reaction_type=kind, then=1), default=0) for kind in ("like", "dislike"))
-    return _votes(filters.feedback(), keys.get(group_by, Left(value, 200)), up, down)
-
-
-def _from_tallies(condition: Q, group_by: str) -> QuerySet[Any, Any]:
-    up, down = F("likes"), F("dislikes")
-    everything = Tally.objects.filter(condition, dimension="all")
-    if key := {"all": NO_KEY, "day": "day", "space": "space_id"}.get(group_by):
-        return _votes(everything, key, up, down)
-    chosen = Tally.objects.filter(condition, dimension=group_by)
-    if group_by == "tag":
-        return _votes(chosen, "value", up, down)
-    # Messages without the key are what is left of the whole.
-    rest = _votes(everything, NO_KEY, up, down), _votes(chosen, NO_KEY, -up, -down)
-    return _votes(chosen, "value", up, down).union(*rest, all=True)
+@cache
+def _known_to_the_database(zone: str) -> str:
+    if zone == "UTC" or queries.rows("SELECT 1 FROM pg_timezone_names WHERE name = %s", [zone]):
+        return zone
+    raise InvalidField("tz", "The database does not know this name of the time zone.")

@@ -1,4 +1,9 @@
 from chat_engine.api.routing import route
 from reactions.insights import views
 
-urlpatterns = [route("stats", views.StatsView), route("export", views.ExportView)]
+urlpatterns = [
+    route("feedback", views.FeedbackListView),
+    route("messages/{message_id}/review", views.MessageReviewView),
+    route("stats", views.StatsView),
+    route("export", views.ExportView),
+]

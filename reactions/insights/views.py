@@ -1,44 +1,53 @@
 from uuid import UUID
 
 from django.http import HttpResponse, HttpResponseBase
-from rest_framework import serializers
 
 from chat_engine import budgets
 from chat_engine.api.base import ApiView, Call, operation
+from chat_engine.api.bodies import MB
 from chat_engine.api.callers import Access
-from chat_engine.api.fields import OneOf, Text, rendered
-from chat_engine.api.paging import PageQuery, cursor_key, cut_page
-from chat_engine.api.responses import answer
-from reactions.insights.exports import FORMATS, Download
-from reactions.insights.filters import FilterQuery, Filters
-from reactions.insights.stats import Stats
+from chat_engine.api.fields import rendered
+from chat_engine.api.paging import page_of
+from chat_engine.api.responses import answer, stored
+from reactions.insights import reviews, selectors
+from reactions.insights.exports import Download
+from reactions.insights.filters import Filters
+from reactions.insights.serializers import ExportQuery as ExportQuery
+from reactions.insights.serializers import (
+    FeedbackQuery,
+    ListedFeedbackAnswer,
+    ReviewAnswer,
+    ReviewChange,
+)
+from reactions.insights.serializers import Figures as Figures
+from reactions.insights.serializers import StatsAnswer as StatsAnswer
+from reactions.insights.serializers import StatsGroup as StatsGroup
+from reactions.insights.serializers import StatsQuery as StatsQuery
 
 
-class StatsQuery(FilterQuery, PageQuery):
-    group_by = serializers.RegexField(
-        r"^(day|session|space|tag|metadata\..{1,100})$",
-        default="day",
-        trim_whitespace=False,
-        error_messages={"invalid": "Must be day, session, space, tag or metadata.KEY."},
+class FeedbackListView(ApiView):
+    @operation(Access.SERVICE, {200: page_of(ListedFeedbackAnswer)}, query=FeedbackQuery)
+    @budgets.BULK.seat()
+    def get(self, call: Call) -> HttpResponse:
+        """List votes with their reasons, newest first
+
+        This, the stats and the exports also take `metadata.KEY=VALUE` and
+        `session.metadata.KEY=VALUE`, where KEY may be a dotted path.
+        """
+        return answer(selectors.feedback_page(call.query))
+
+
+class MessageReviewView(ApiView):
+    @operation(
+        Access.SERVICE, {200: ReviewAnswer, 201: ReviewAnswer}, body=ReviewChange, max_bytes=MB
     )
+    def put(self, call: Call, message_id: UUID) -> HttpResponse:
+        """Resolve, ignore or reopen a message's feedback
 
-
-class Figures(serializers.Serializer):
-    likes = serializers.IntegerField()
-    dislikes = serializers.IntegerField()
-    like_rate = serializers.FloatField(allow_null=True)
-    like_rate_low = serializers.FloatField(help_text="The 95% Wilson interval's lower end.")
-    like_rate_high = serializers.FloatField()
-
-
-class StatsGroup(Figures):
-    key = Text(allow_null=True, allow_blank=True, help_text="Null for reactions that have none.")
-
-
-class StatsAnswer(serializers.Serializer):
-    totals = Figures()
-    results = StatsGroup(many=True)
-    next = Text(allow_null=True)
+        What is left out stays as it is. A new dislike reopens what was resolved.
+        """
+        review, created = reviews.put_review(message_id, **call.body)
+        return stored(rendered(ReviewAnswer, review), created=created)
 
 
 class StatsView(ApiView):
@@ -46,20 +55,7 @@ class StatsView(ApiView):
     @budgets.BULK.seat()
     def get(self, call: Call) -> HttpResponse:
         """Read likes, dislikes and the like rate, in groups"""
-        stats, limit = Stats(Filters.of(call.query)), call.query["limit"]
-        [after] = cursor_key(call.query, str) or [None]
-        groups = stats.by_key(call.query["group_by"], limit=limit + 1, after=after)
-        page, cursor = cut_page(groups, limit, lambda group: [group.key])
-        found = {"totals": stats.totals(), "results": page, "next": cursor}
-        figures = rendered(StatsAnswer, found)
-        if call.query["group_by"] in ("session", "space"):
-            for group in figures["results"]:
-                group["key"] = group["key"] and UUID(group["key"])
-        return answer(figures)
-
-
-class ExportQuery(FilterQuery):
-    format = OneOf(list(FORMATS))
+        return answer(selectors.stats_page(call.query))
 
 
 class ExportView(ApiView):

@@ -84,6 +84,8 @@ ROUTES = {
     "DELETE /users/{user_id}/keys/{did}": SERVICE_WRITE,
     "POST /user-merges": (SERVICE_WRITE, {"from_user_id": "bob", "into_user_id": "cy"}),
     "GET /events": SERVICE_READ,
+    "GET /feedback": SERVICE_READ,
+    "PUT /messages/{message_id}/review": (SERVICE_WRITE, {"status": "resolved"}),
     "GET /stats": SERVICE_READ,
     "GET /export?format=csv": SERVICE_READ,
     "GET /webhooks": SERVICE_READ,
