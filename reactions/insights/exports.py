@@ -7,6 +7,7 @@ from collections.abc import Callable, Generator
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
 from itertools import chain
 from typing import Any
 
@@ -15,10 +16,10 @@ from django.http import StreamingHttpResponse
 
 from chat_engine import budgets
 from chat_engine.clock import rfc3339
-from chat_engine.conversations.models import Message
 from chat_engine.db import alias
 from chat_engine.db.schema import read_sql
 from chat_engine.encoding import to_json
+from reactions.insights import training
 from reactions.models import Feedback
 
 REACTION = ("user_id", "reaction_type", "comment", "tags", "created_at", "updated_at")
@@ -45,11 +46,13 @@ def _cell(value: object) -> object:
         return to_json(value)
     if isinstance(value, list):
         return to_json(value) if value else ""
-    if isinstance(value, str) and (
-        value.startswith(("\t", "\r")) or value.lstrip().startswith(FORMULA_STARTS)
-    ):
-        return f"'{value}"
-    return value
+    return f"'{value}" if isinstance(value, str) and needs_guard(value) else value
+
+
+def needs_guard(text: str) -> bool:
+    """Also what merely looks guarded, so that an import can take exactly one apostrophe off."""
+    bare = text.lstrip("'")
+    return bare.startswith(("\t", "\r")) or bare.lstrip().startswith(FORMULA_STARTS)
 
 
 def _json_line(record: dict[str, Any]) -> str:
@@ -61,16 +64,8 @@ def _reaction_line(row: Row) -> str:
     return _json_line(record | {name: json.loads(record[name]) for name in (*METADATA, "content")})
 
 
-def _text(content: str) -> str:
-    return Message(content=json.loads(content)).text
-
-
-def _label_line(row: Row) -> str:
-    return _json_line({"prompt": _text(row[0]), "completion": _text(row[1]), "label": row[2]})
-
-
-def _pair_line(row: Row) -> str:
-    return _json_line(dict(zip(("prompt", "chosen", "rejected"), map(_text, row), strict=True)))
+def _example_line(shape: Callable[..., training.Record], row: Row) -> str:
+    return _json_line(record) if (record := shape(*row)) else ""
 
 
 @dataclass(frozen=True)
@@ -84,6 +79,13 @@ class Format:
     """Few where each holds whole messages."""
 
 
+def _training(name: str, sql: tuple[str, str], shape: Callable[..., training.Record]) -> Format:
+    at_once = 5 if "turns" in sql else 20
+    return Format(
+        f"{name}.jsonl", ("verdicts", *sql), partial(_example_line, shape), rows_at_once=at_once
+    )
+
+
 FORMATS = {
     # Without the byte-order mark, Excel reads UTF-8 as the local code page.
     "csv": Format(
@@ -95,8 +97,10 @@ FORMATS = {
         200,
     ),
     "jsonl": Format("feedback.jsonl", ("rows", "jsonl"), _reaction_line),
-    "labels": Format("labels.jsonl", ("verdicts", "labels"), _label_line),
-    "pairs": Format("pairs.jsonl", ("verdicts", "pairs"), _pair_line),
+    "labels": _training("labels", ("labels", "question"), training.label),
+    "pairs": _training("pairs", ("pairs", "question"), training.pair),
+    "chat-labels": _training("chat-labels", ("labels", "turns"), training.chat_label),
+    "chat-pairs": _training("chat-pairs", ("pairs", "turns"), training.chat_pair),
 }
 
 
@@ -111,9 +115,12 @@ def export(
     with alias.atomic(), alias.connection().chunked_cursor() as cursor:
         # A cursor is otherwise planned for its first rows, at the cost of the rest.
         alias.connection().cursor().execute("SET LOCAL cursor_tuple_fraction = 1")
-        cursor.execute(f"WITH chosen AS ({inner})\n{rest}", params)
+        is_everything, is_chat = not feedback.query.where, name.startswith("chat-")
+        scope = f"scope (is_everything, is_chat) AS (VALUES ({is_everything}, {is_chat}))"
+        cursor.execute(f"WITH {scope}, chosen AS ({inner})\n{rest}", params)
         while (rows := cursor.fetchmany(chosen.rows_at_once)) or head:
-            yield (head + "".join(map(chosen.line, rows))).encode()
+            if text := head + "".join(map(chosen.line, rows)):
+                yield text.encode()
             progress(len(rows))
             head = ""
 

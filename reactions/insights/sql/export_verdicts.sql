@@ -9,4 +9,6 @@
     ) votes
     JOIN messages m USING (message_id)
     WHERE votes.margin <> 0 AND m.role = 'assistant'
+      -- A hidden answer is never one to imitate. The released formats keep it as one to avoid.
+      AND NOT (m.hidden AND (votes.margin > 0 OR (SELECT is_chat FROM scope)))
 )
