@@ -4,6 +4,7 @@ from datetime import datetime
 from typing import Protocol
 from uuid import UUID
 
+from django.db.models import Q
 from django.http import HttpRequest
 
 from chat_engine.parts import Point
@@ -18,6 +19,7 @@ class Shown(Protocol):
     def until(self) -> datetime | None: ...
     @property
     def space_id(self) -> UUID | None: ...
+    def beside_votes(self, time_field: str) -> Q | None: ...
 
 
 panels = Point[[HttpRequest, Shown], str | None]("dashboard")

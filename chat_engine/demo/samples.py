@@ -16,8 +16,8 @@ from reactions.services import react
 
 SPACE = UUID("de300000-0000-4000-8000-00000000005a")
 DAYS = 60
-# Each model's share of likes. A newer prompt, used in the second half, adds to it.
-MODELS = {"sample-large": 0.82, "sample-medium": 0.7, "sample-small": 0.45}
+# Each model's share of likes. A newer prompt, used in the last 15 days, adds to it.
+MODELS = {"sample-large": 0.76, "sample-medium": 0.64, "sample-small": 0.4}
 TOPICS = [
     (
         "How do I undo my last commit?",
@@ -81,9 +81,9 @@ def _conversation(dice: random.Random, space: Space, age: int) -> None:
     asked_at = timezone.now() - timedelta(days=age, minutes=dice.randint(1, 5))
     prompt = Message(uuid4(), session=session, role="user", content=question, created_at=asked_at)
     prompt.save(force_insert=True)
-    version = "v2" if age < DAYS / 2 else "v1"
+    version = "v2" if age < 15 else "v1"
     for turn, model in enumerate(dice.sample(sorted(MODELS), 2), start=1):
-        chance = MODELS[model] + 0.13 * (version == "v2")
+        chance = MODELS[model] + 0.2 * (version == "v2")
         likes = [dice.random() < chance for _ in range(dice.randint(3, 8))]
         answer = session.messages.create(
             message_id=uuid4(),

@@ -1,6 +1,7 @@
 """The geometry of the dashboard's chart, in percent of its plot: a template draws it."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -12,10 +13,24 @@ MAX_BARS = 92
 @dataclass(frozen=True)
 class Bar:
     first_day: date
+    last_day: date
     group: Group
     x: float
     likes_height: float
     dislikes_height: float
+
+    @property
+    def y(self) -> float:
+        return 100 - 100 * (self.group.like_rate or 0)
+
+
+@dataclass(frozen=True)
+class Half:
+    first_day: date
+    last_day: date
+    group: Group
+    left: float
+    right: float
 
     @property
     def y(self) -> float:
@@ -33,8 +48,33 @@ class Chart:
         return " ".join(f"{bar.x:.2f},{bar.y:.2f}" for bar in self.bars if bar.group.total)
 
     @property
+    def halves(self) -> list[Half]:
+        """The trend compares these, and both are drawn. There are none unless both have votes."""
+        middle = len(self.bars) // 2
+        cut = 100 * middle / len(self.bars)
+        found = [
+            Half(bars[0].first_day, bars[-1].last_day, summed(bar.group for bar in bars), *span)
+            for bars, span in ((self.bars[:middle], (0, cut)), (self.bars[middle:], (cut, 100)))
+            if any(bar.group.total for bar in bars)
+        ]
+        return found if len(found) == 2 else []
+
+    @property
+    def trend(self) -> str:
+        """Calls a change only when the two intervals do not overlap."""
+        before, now = (half.group for half in self.halves)
+        if now.like_rate_low > before.like_rate_high:
+            return "better"
+        return "worse" if now.like_rate_high < before.like_rate_low else "steady"
+
+    @property
     def ticks(self) -> list[Bar]:
         return self.bars[:: math.ceil(len(self.bars) / 5)]
+
+
+def summed(groups: Iterable[Group]) -> Group:
+    listed = list(groups)
+    return Group(None, sum(g.likes for g in listed), sum(g.dislikes for g in listed))
 
 
 def draw(days: list[Group], first: date, last: date) -> Chart:
@@ -44,13 +84,12 @@ def draw(days: list[Group], first: date, last: date) -> Chart:
     groups = [Group(None, 0, 0)] * count
     for day in days:
         index = (date.fromisoformat(str(day.key)) - first).days // step
-        groups[index] = Group(
-            None, groups[index].likes + day.likes, groups[index].dislikes + day.dislikes
-        )
+        groups[index] = summed([groups[index], day])
     tallest = max(1, *(group.total for group in groups))
     bars = [
         Bar(
             first + timedelta(days=index * step),
+            min(last, first + timedelta(days=(index + 1) * step - 1)),
             group,
             x=100 * (index + 0.5) / count,
             likes_height=100 * group.likes / tallest,
