@@ -13,25 +13,19 @@ from chat_engine.api.admin_tools import PageAdmin
 from chat_engine.api.panels import panels
 from chat_engine.conversations.models import Message
 from reactions.admin import FeedbackAdmin
-from reactions.insights import report
+from reactions.insights import inbox, report, reviews, threads
 from reactions.insights.exports import FORMATS, Download
-from reactions.insights.models import Dashboard
+from reactions.insights.forms import FilterForm
+from reactions.insights.inbox import VIEW_FEEDBACK, VIEW_MESSAGES
+from reactions.insights.models import Dashboard, Review
 from reactions.models import Feedback, Reason
-from reactions.selectors import summaries
 
-VIEW_MESSAGES = "chat_conversations.view_message"
-MESSAGES_AROUND = 20
 COMMENTS_SHOWN = 50
-
-
-def _may_export(request: HttpRequest, name: str) -> bool:
-    """Every format but CSV holds the messages' text."""
-    return name == "csv" or request.user.has_perm(VIEW_MESSAGES)
 
 
 @admin.register(Dashboard)
 class DashboardAdmin(PageAdmin):
-    permission = "chat_reactions.view_feedback"
+    permission = VIEW_FEEDBACK
 
     def get_urls(self) -> list[URLPattern]:
         return [
@@ -47,16 +41,16 @@ class DashboardAdmin(PageAdmin):
         if form.is_valid():
             context |= report.build(form) | {
                 "panels": [panel for panel in panels.each(request, form.filters()) if panel],
-                "formats": [name for name in FORMATS if _may_export(request, name)],
+                "formats": inbox.formats_for(request),
                 "ever_reacted": Feedback.objects.exists(),
             }
         return self.render(request, "insights/dashboard.html", context)
 
     def export(self, request: HttpRequest, name: str) -> Download:
-        form = report.ReportForm(request.GET.dict())
+        form = FilterForm(request.GET.dict())
         if name not in FORMATS or not form.is_valid():
             raise Http404
-        if not _may_export(request, name):
+        if name not in inbox.formats_for(request):
             raise PermissionDenied
         return Download(name, form.filters().feedback())
 
@@ -64,20 +58,20 @@ class DashboardAdmin(PageAdmin):
         if not request.user.has_perm(VIEW_MESSAGES):
             raise PermissionDenied
         message = get_object_or_404(Message, pk=pk)
-        others = message.session.messages.exclude(pk=pk)
-        earlier = others.filter(created_at__lte=message.created_at).order_by("-created_at")
-        later = others.filter(created_at__gt=message.created_at).order_by("created_at")
-        shown = [*reversed(earlier[:MESSAGES_AROUND]), message, *later[:MESSAGES_AROUND]]
-        counts = {row["message_id"]: row for row in summaries([m.pk for m in shown], viewer=None)}
         context = {
-            "title": str(message.session),
+            "title": message.session.title or "Conversation",
             "chosen": message,
-            "turns": [(turn, counts.get(turn.pk)) for turn in shown],
+            "turns": threads.around(message),
             "reasons": Reason.objects.filter(message=message).order_by("-reacted_at")[
                 :COMMENTS_SHOWN
             ],
+            "review": reviews.with_states().filter(pk=pk).first(),
+            "back": request.GET.get("back", ""),
         }
         return self.render(request, "insights/conversation.html", context)
+
+
+admin.site.register(Review, inbox.InboxAdmin)
 
 
 def home(request: HttpRequest) -> HttpResponse:
@@ -88,11 +82,11 @@ def home(request: HttpRequest) -> HttpResponse:
 
 def _export_action(name: str) -> Any:
     def action(self: FeedbackAdmin, request: HttpRequest, queryset: QuerySet[Feedback]) -> Download:
-        if not _may_export(request, name):
+        if name not in inbox.formats_for(request):
             raise PermissionDenied
         return Download(name, queryset)
 
-    action.__name__ = f"export_{name}"
+    action.__name__ = f"export_{name}".replace("-", "_")
     return admin.action(action, description=f"Export as {name}", permissions=["view"])
 
 
