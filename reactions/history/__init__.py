@@ -1,0 +1,1 @@
+"""Importing old votes from files. Imports the core and `insights`; only its command imports it."""
