@@ -119,6 +119,12 @@ def merge_users(world, dice):
     return world.service.merge(*dice.sample(USERS, 2))
 
 
+@weight(2)
+def review_message(world, dice):
+    body = {"status": dice.choice(["open", "resolved", "ignored"]), "note": "Seen"}
+    return world.service.put(f"/messages/{world.message(dice)}/review", body)
+
+
 @weight(1)
 def delete_session(world, dice):
     return world.service.delete(f"/sessions/{dice.choice(world.sessions)}")

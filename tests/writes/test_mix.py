@@ -42,16 +42,27 @@ def churn(world, seed):
     return [(write.__name__, write(world, dice).status_code) for write in writes]
 
 
+def start_import(installation):
+    """Its messages are its own, since it would create missing ones in sessions of another kind."""
+    rows = [f"old-{n % 40},{USERS[n % 3]},like,2024-01-01\n" for n in range(120)]
+    (installation.folder / "old.csv").write_text(
+        "".join(["message_id,user_id,reaction_type,updated_at\n", *rows])
+    )
+    return installation.start("import", "old.csv", "--events")
+
+
 def test_every_kind_of_write_at_once_leaves_everything_equal_to_the_tables(installation, world):
     service = world.service
     with Receiver() as follower:
         body = {"url": follower.url, "events": ["*"], "batch_size": 100}
         ok(service.put("/webhooks/one-space", body | {"space_id": world.spaces[0]}))
+        importing = start_import(installation)
         outcomes = Counter(
             o for part in at_once(lambda n: churn(world, n), range(THREADS)) for o in part
         )
         eventually(lambda: service.read("/webhooks/one-space")["lag"]["events"] == 0)
 
+    assert importing.popen.wait() == 0
     assert [outcome for outcome in outcomes if outcome[1] >= 500] == []
     assert {name for name, status in outcomes if status < 300} == {w.__name__ for w in WRITES}
     assert "Traceback" not in installation.processes[0].output

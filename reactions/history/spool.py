@@ -1,0 +1,116 @@
+"""Checked rows, kept on disk until the whole file is known to be good.
+
+It keeps one vote per message and user, so neither a file's order nor a kill changes the result.
+"""
+
+import json
+import sqlite3
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from functools import lru_cache
+
+from chat_engine.ids import Key
+from reactions.history.rows import Row
+
+# Each of a batch's users takes one of PostgreSQL's locks, of which there are some thousands.
+BATCH, BATCH_BYTES = 1000, 4 * 1024 * 1024
+DEFAULT_SESSION = "imported"
+OF_MESSAGE = ("role", "content", "metadata", "private_metadata")
+
+TABLES = """
+    PRAGMA journal_mode = OFF;
+    CREATE TABLE messages (key PRIMARY KEY, created_at, edited_at, has_text, fields) WITHOUT ROWID;
+    CREATE TABLE votes (
+        message, user, kind, created_at, updated_at, reason, PRIMARY KEY (message, user)
+    ) WITHOUT ROWID;
+"""
+ADD_MESSAGE = """
+    INSERT INTO messages VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET
+        created_at
+            = coalesce(min(created_at, excluded.created_at), created_at, excluded.created_at),
+        edited_at = coalesce(max(edited_at, excluded.edited_at), edited_at, excluded.edited_at),
+        fields = iif(excluded.has_text > has_text, excluded.fields, fields),
+        has_text = max(has_text, excluded.has_text)
+"""
+ADD_VOTE = """
+    INSERT INTO votes VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET
+        (kind, created_at, updated_at, reason)
+            = (excluded.kind, excluded.created_at, excluded.updated_at, excluded.reason)
+    WHERE coalesce(excluded.updated_at, '') >= coalesce(updated_at, '')
+"""
+# Each gives a batch as JSON for PostgreSQL: see sql/.
+MESSAGES = """
+    SELECT json_set(fields, '$.message_id', key, '$.created_at', created_at,
+                    '$.edited_at', edited_at)
+    FROM messages ORDER BY key
+"""
+VOTES = """
+    SELECT json_set(reason, '$.message_id', message, '$.user_id', user, '$.created_at', created_at,
+                    '$.updated_at', updated_at, '$.reaction_type', iif(kind = 'zero', ?1, kind))
+    FROM votes WHERE iif(kind = 'zero', ?1, kind) <> 'none' ORDER BY message, user
+"""
+
+
+@lru_cache(maxsize=1000)
+def _key(given: str) -> tuple[str, str | None]:
+    key = Key(given)
+    return key.hex, key.given
+
+
+def _stamp(moment: datetime | None) -> str | None:
+    """Of one length, so that it sorts as text."""
+    return moment.isoformat(timespec="microseconds") if moment else None
+
+
+class Spool:
+    def __init__(self) -> None:
+        # Without a name, it is a temporary file that is gone when the process is.
+        self._db = sqlite3.connect("")
+        self._db.executescript(TABLES)
+
+    def close(self) -> None:
+        self._db.close()
+
+    def add(self, row: Row) -> None:
+        """A row without a `reaction_type` is only a message."""
+        dates = [row[name] for name in ("created_at", "updated_at") if name in row]
+        first, last = min(dates, default=None), max(dates, default=None)
+        key, given = _key(row["message_id"])
+        fields = {"given_id": given} | {name: row[name] for name in OF_MESSAGE if name in row}
+        ids = {"session_id": DEFAULT_SESSION, **row}
+        for name in ("session_id", "space_id", "parent_message_id"):
+            if name in ids:
+                fields[name], fields[f"given_{name}"] = _key(ids[name])
+        edited = last + timedelta(microseconds=1) if last and row.get("before_edit") else None
+        self._db.execute(
+            ADD_MESSAGE, (key, _stamp(first), _stamp(edited), "content" in row, json.dumps(fields))
+        )
+        if "reaction_type" in row:
+            reason = json.dumps({name: row[name] for name in ("comment", "tags") if name in row})
+            vote = (key, row["user_id"], row["reaction_type"], _stamp(first), _stamp(last), reason)
+            self._db.execute(ADD_VOTE, vote)
+
+    def kinds(self) -> dict[str, int]:
+        return dict(self._db.execute("SELECT kind, count(*) FROM votes GROUP BY kind"))
+
+    def message_count(self) -> int:
+        return int(self._db.execute("SELECT count(*) FROM messages").fetchone()[0])
+
+    def messages(self) -> Iterator[list[str]]:
+        return _in_batches(self._db.execute(MESSAGES))
+
+    def votes(self, zero: str) -> Iterator[list[str]]:
+        return _in_batches(self._db.execute(VOTES, [zero]))
+
+
+def _in_batches(rows: sqlite3.Cursor) -> Iterator[list[str]]:
+    batch: list[str] = []
+    size = 0
+    for (text,) in rows:
+        batch.append(text)
+        size += len(text)
+        if len(batch) == BATCH or size > BATCH_BYTES:
+            yield batch
+            batch, size = [], 0
+    if batch:
+        yield batch
