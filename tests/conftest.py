@@ -31,6 +31,12 @@ def django_db_modify_db_settings():
         yield
 
 
+@pytest.fixture(scope="session")
+def django_db_keepdb():
+    """It goes with its folder. A DROP would wait for the engine's own database threads."""
+    return True
+
+
 @pytest.fixture(scope="session", autouse=True)
 def empty_tables_quickly():
     with mock.patch.object(TransactionTestCase, "_fixture_teardown", lambda case: empty_tables()):

@@ -1,6 +1,6 @@
 """The order of locks. A write takes those that it needs in this order, so none waits in a circle.
 
-1. Users, by id: `user`, `users`
+1. Users, by id: `user`, `users`, `share_users`
 2. A space's row: `share_space`, or FOR NO KEY UPDATE to change it
 3. Sessions' rows, then messages' rows, each by id: `hold`. Whatever hangs on a message or session
    is written only while it is held, so its deletion waits at the top and not half way down.
@@ -18,7 +18,7 @@ from uuid import UUID
 from chat_engine.db import queries
 
 # Advisory locks are numbers. These keep the kinds apart, and must never change.
-RECORDS, IMAGES = 1936287598, 1768776039
+USERS, RECORDS, IMAGES = 1667785076, 1936287598, 1768776039
 
 HOLD = """
     SELECT count(*) FROM (
@@ -29,7 +29,7 @@ HOLD = """
     ) held;
     SELECT count(*) FROM (
         SELECT FROM messages WHERE message_id = ANY (%(messages)s::uuid[])
-        ORDER BY message_id FOR KEY SHARE
+        ORDER BY message_id FOR {}
     ) held
 """
 
@@ -43,6 +43,14 @@ def users(user_ids: Iterable[str]) -> None:
     queries.execute(sql, [sorted(set(user_ids))])
 
 
+def share_users(user_ids: Iterable[str]) -> None:
+    """Keeps their own writes out, but not those of others who share them."""
+    lock = "pg_advisory_xact_lock_shared(hashtextextended(id, %s))"
+    queries.execute(
+        f"SELECT count({lock}) FROM unnest(%s::text[]) id", [USERS, sorted(set(user_ids))]
+    )
+
+
 def share_space(space_id: UUID) -> bool:
     """Keeps its settings as they are, and says whether it exists."""
     return bool(
@@ -50,9 +58,14 @@ def share_space(space_id: UUID) -> bool:
     )
 
 
-def hold(*, sessions: Iterable[UUID] = (), messages: Iterable[UUID] = ()) -> None:
-    """Keeps these, and the messages' sessions, from being deleted or moved. Many may hold one."""
-    queries.execute(HOLD, {"sessions": list(sessions), "messages": list(messages)})
+def hold(
+    *, sessions: Iterable[UUID] = (), messages: Iterable[UUID] = (), alone: bool = False
+) -> None:
+    """Keeps these, and the messages' sessions, from being deleted or moved. Many may hold one,
+    but only one of them `alone`.
+    """
+    sql = HOLD.format("NO KEY UPDATE" if alone else "KEY SHARE")
+    queries.execute(sql, {"sessions": list(sessions), "messages": list(messages)})
 
 
 def all_records() -> None:

@@ -1,16 +1,21 @@
 """An import: first the whole file is checked, and only then is anything stored."""
 
 import io
+from collections import Counter
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import chain
 from typing import Any
 
 from tqdm import tqdm
 
-from reactions.history import files, open_webui, services
+from chat_engine.db import connections
+from reactions.history import checking, files, open_webui, services
 from reactions.history.options import Options, Unreadable
-from reactions.history.rows import Reader, Row
+from reactions.history.pipeline import ahead
 from reactions.history.spool import Spool
+
+BATCHES_AT_ONCE = 3
 
 Progress = Callable[..., "tqdm[Any]"]
 
@@ -18,22 +23,25 @@ Progress = Callable[..., "tqdm[Any]"]
 class Import:
     def __init__(self, options: Options, progress: Progress) -> None:
         self._options, self._progress = options, progress
-        self._reader = Reader(options)
+        self._noticed: Counter[str] = Counter()
+        self._unused: set[str] = set()
         self.spool = Spool()
         self.read = self.bad = 0
 
     def check(self, file: io.BufferedReader) -> Iterator[str]:
         """Reads every row into the spool, and says what is wrong with each bad one."""
-        for line, record in self._progress(self._records(file), "Checking"):
-            self.read += 1
-            try:
-                for row in self._rows(record):
-                    self.spool.add(row)
-            except Unreadable as fault:
-                self.bad += 1
-                yield f"Line {line}: {fault}"
+        with self._progress(None, "Checking") as bar:
+            for checked in checking.check_all(self._records(file), file, self._options):
+                self.spool.add(checked.entries)
+                self.read += checked.read
+                self._noticed += checked.noticed
+                self._unused |= checked.unused
+                bar.update(checked.read)
+                for fault in checked.faults:
+                    self.bad += 1
+                    yield fault
         for ours, theirs in self._options.names.items():
-            if self.read > self.bad and not self._reader.noticed[f"found {ours}"]:
+            if self.read > self.bad and not self._noticed[f"found {ours}"]:
                 raise Unreadable(f"--map {ours}={theirs}: No row has {theirs}.")
 
     def store(self, *, dry_run: bool, events: bool) -> Iterator[str]:
@@ -43,14 +51,12 @@ class Import:
         zero = self._options.zero or ("none" if "dislike" in kinds else "dislike")
         empty = kinds.get("none", 0) + (kinds.get("zero", 0) if zero == "none" else 0)
         total = sum(kinds.values()) - empty
-        created = stored = 0
         with self._progress(None, "Storing", self.spool.message_count() + total) as bar:
-            for batch in self.spool.messages():
-                created += services.store_messages(batch, dry_run=dry_run)
-                bar.update(len(batch))
-            for batch in self.spool.votes(zero):
-                stored += services.store_votes(batch, dry_run=dry_run, events=events)
-                bar.update(len(batch))
+            # In turn, since a session is made from the first batch that names it.
+            store = partial(services.store_messages, dry_run=dry_run)
+            created = _stored(store, self.spool.messages(), bar, at_once=1)
+            store = partial(services.store_votes, dry_run=dry_run, events=events)
+            stored = _stored(store, self.spool.votes(zero), bar, at_once=BATCHES_AT_ONCE)
 
         did = "Would import" if dry_run else "Imported"
         yield f"{did} {stored} votes from {self.read} rows, with {created} new messages."
@@ -62,9 +68,9 @@ class Import:
             f"held 0, read as {zero} (see --zero)": kinds.get("zero", 0),
         }
         yield from (f"  {count} {what}." for what, count in notes.items() if count)
-        if self._reader.noticed["without a zone"]:
+        if self._noticed["without a zone"]:
             yield f"  Times without a zone were read as {self._options.tz} (see --tz)."
-        if unused := ", ".join(sorted(filter(None, self._reader.unused))):
+        if unused := ", ".join(sorted(filter(None, self._unused))):
             yield f"  Columns that were not used (see --map): {unused[:500]}."
 
     def _records(self, file: io.BufferedReader) -> files.Records:
@@ -80,13 +86,12 @@ class Import:
                 options.format = "open-webui"
             yield from chain([first], records)
 
-    def _rows(self, record: Any) -> list[Row]:
-        if isinstance(record, Unreadable):
-            raise record
-        if self._options.format != "open-webui":
-            return [self._reader.row(record)]
-        *turns, vote = open_webui.records_of(record)
-        return [
-            *(self._reader.row(turn, ("message_id",)) for turn in turns),
-            self._reader.row(vote),
-        ]
+
+def _stored(
+    store: Callable[[list[str]], int], batches: Iterator[list[str]], bar: "tqdm[Any]", at_once: int
+) -> int:
+    def start(batch: list[str]) -> Callable[[], int]:
+        bar.update(len(batch))
+        return connections.submit(store, batch).result
+
+    return sum(ahead(map(start, batches), at_once))

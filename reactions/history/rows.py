@@ -17,6 +17,8 @@ from reactions.history import values
 from reactions.history.files import OWN_EXPORT, simplified
 from reactions.history.options import COLUMNS, REQUIRED, Options, Unreadable
 
+REMEMBERED = 500
+
 Row = dict[str, Any]
 Read = Callable[[Any, Options], Any]
 
@@ -35,6 +37,20 @@ def _by(field: Any, prepare: Callable[[Any], Any] = lambda value: value) -> Read
     return read
 
 
+def _remembering(read: Read) -> Read:
+    """For a column with few different values."""
+    known: dict[str, Any] = {}
+
+    def remembered(value: Any, options: Options) -> Any:
+        if (text := repr(value)) not in known:
+            if len(known) == REMEMBERED:
+                known.clear()
+            known[text] = read(value, options)
+        return known[text]
+
+    return remembered
+
+
 def _new_id(name: str) -> Read:
     def read(value: Any, options: Options) -> str:
         text = values.any_id(value, options)
@@ -51,7 +67,9 @@ READERS: dict[str, Read] = {
     **{name: _new_id(name) for name in ("message_id", "session_id", "space_id")},
     **dict.fromkeys(["user_id", "parent_message_id"], values.any_id),
     **dict.fromkeys(["created_at", "updated_at"], values.moment),
-    **dict.fromkeys(["metadata", "private_metadata"], _by(Metadata(), values.from_json)),
+    **dict.fromkeys(
+        ["metadata", "private_metadata"], _remembering(_by(Metadata(), values.from_json))
+    ),
     "reaction_type": values.vote,
     "comment": values.comment,
     "tags": values.tags,

@@ -30,8 +30,9 @@ def store_votes(rows: list[str], *, dry_run: bool, events: bool) -> int:
     if dry_run:
         return int(queries.value(_sql("newer") + "SELECT count(*) FROM newer", asked))
     votes = json.loads(str(asked["batch"]))
-    locks.users(vote["user_id"] for vote in votes)
-    locks.hold(messages={UUID(vote["message_id"]) for vote in votes})
+    # Batches share their users, so that they can be stored side by side.
+    locks.share_users(vote["user_id"] for vote in votes)
+    locks.hold(messages={UUID(vote["message_id"]) for vote in votes}, alone=True)
     [(count, unfinished)] = queries.rows(_sql("newer") + _sql("votes"), asked)
     if unfinished:
         queries.execute(_sql("reasons"), {"stored": unfinished, "events": events})

@@ -6,6 +6,7 @@ It keeps one vote per message and user, so neither a file's order nor a kill cha
 import json
 import sqlite3
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import lru_cache
 
@@ -19,6 +20,7 @@ OF_MESSAGE = ("role", "content", "metadata", "private_metadata")
 
 TABLES = """
     PRAGMA journal_mode = OFF;
+    PRAGMA cache_size = -8192;
     CREATE TABLE messages (key PRIMARY KEY, created_at, edited_at, has_text, fields) WITHOUT ROWID;
     CREATE TABLE votes (
         message, user, kind, created_at, updated_at, reason, PRIMARY KEY (message, user)
@@ -57,9 +59,37 @@ def _key(given: str) -> tuple[str, str | None]:
     return key.hex, key.given
 
 
-def _stamp(moment: datetime | None) -> str | None:
+def _stamp(moment: datetime) -> str:
     """Of one length, so that it sorts as text."""
-    return moment.isoformat(timespec="microseconds") if moment else None
+    return moment.isoformat(timespec="microseconds")
+
+
+@dataclass
+class Entries:
+    """Rows in the form of the spool's tables."""
+
+    messages: list[tuple[object, ...]] = field(default_factory=list)
+    votes: list[tuple[object, ...]] = field(default_factory=list)
+
+    def add(self, row: Row) -> None:
+        """A row without a `reaction_type` is only a message."""
+        dates = [row[name] for name in ("created_at", "updated_at") if name in row]
+        stamps = sorted(map(_stamp, dates))
+        first, last = (stamps[0], stamps[-1]) if dates else (None, None)
+        key, given = _key(row["message_id"])
+        fields = {"given_id": given} | {name: row[name] for name in OF_MESSAGE if name in row}
+        ids = {"session_id": DEFAULT_SESSION, **row}
+        for name in ("session_id", "space_id", "parent_message_id"):
+            if name in ids:
+                fields[name], fields[f"given_{name}"] = _key(ids[name])
+        is_edited = dates and row.get("before_edit")
+        edited = _stamp(max(dates) + timedelta(microseconds=1)) if is_edited else None
+        self.messages.append((key, first, edited, "content" in row, json.dumps(fields)))
+        if "reaction_type" in row:
+            said = {name: row[name] for name in ("comment", "tags") if name in row}
+            reason = json.dumps(said) if said else "{}"
+            vote = (key, row["user_id"], row["reaction_type"], first, last, reason)
+            self.votes.append(vote)
 
 
 class Spool:
@@ -71,24 +101,9 @@ class Spool:
     def close(self) -> None:
         self._db.close()
 
-    def add(self, row: Row) -> None:
-        """A row without a `reaction_type` is only a message."""
-        dates = [row[name] for name in ("created_at", "updated_at") if name in row]
-        first, last = min(dates, default=None), max(dates, default=None)
-        key, given = _key(row["message_id"])
-        fields = {"given_id": given} | {name: row[name] for name in OF_MESSAGE if name in row}
-        ids = {"session_id": DEFAULT_SESSION, **row}
-        for name in ("session_id", "space_id", "parent_message_id"):
-            if name in ids:
-                fields[name], fields[f"given_{name}"] = _key(ids[name])
-        edited = last + timedelta(microseconds=1) if last and row.get("before_edit") else None
-        self._db.execute(
-            ADD_MESSAGE, (key, _stamp(first), _stamp(edited), "content" in row, json.dumps(fields))
-        )
-        if "reaction_type" in row:
-            reason = json.dumps({name: row[name] for name in ("comment", "tags") if name in row})
-            vote = (key, row["user_id"], row["reaction_type"], _stamp(first), _stamp(last), reason)
-            self._db.execute(ADD_VOTE, vote)
+    def add(self, entries: Entries) -> None:
+        self._db.executemany(ADD_MESSAGE, entries.messages)
+        self._db.executemany(ADD_VOTE, entries.votes)
 
     def kinds(self) -> dict[str, int]:
         return dict(self._db.execute("SELECT kind, count(*) FROM votes GROUP BY kind"))

@@ -246,6 +246,19 @@ def test_open_webuis_export_brings_its_conversations(api, load):
     ]
 
 
+def test_a_large_file_is_checked_as_a_small_one_is(api, load):
+    rows = [{"message_id": n, "user_id": "ann", "reaction_type": "like"} for n in range(600)]
+    rows = [row | {"remark": "x" * 4000} for row in rows]
+    rows[500]["reaction_type"] = "meh"
+    rows[590]["metadata"] = "deep"
+    text = "\n".join(map(json.dumps, rows)).replace('"deep"', '{"a":' * 700 + "1" + "}" * 700)
+    said = load(text, "--skip-bad")
+    assert "Line 501: reaction_type" in said
+    assert "Line 591: metadata: Is nested" in said
+    assert "Imported 598 votes from 600 rows" in said
+    assert "not used (see --map): remark" in said
+
+
 def test_a_killed_import_is_finished_by_running_it_again(installation):
     rows = "".join(f"m{n // 2},u{n % 7},like,2024-01-01,Why\n" for n in range(12_000))
     (installation.folder / "votes.csv").write_text(HEAD + rows)

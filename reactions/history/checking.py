@@ -1,0 +1,90 @@
+"""Checking a file's records in chunks, which other processes can share among them."""
+
+import io
+import multiprocessing
+import signal
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import chain, islice
+from multiprocessing.pool import AsyncResult
+from typing import Any
+
+from reactions.history import files, open_webui
+from reactions.history.options import Options, Unreadable
+from reactions.history.pipeline import ahead
+from reactions.history.rows import Reader, Row
+from reactions.history.spool import Entries
+
+PROCESSES = 3
+# A file of so few chunks is not worth starting them.
+FEW = 4
+
+Chunk = list[tuple[int, Any]]
+
+
+@dataclass
+class Checked:
+    read: int = 0
+    entries: Entries = field(default_factory=Entries)
+    faults: list[str] = field(default_factory=list)
+    noticed: Counter[str] = field(default_factory=Counter)
+    unused: set[str] = field(default_factory=set)
+
+
+def check_all(
+    records: files.Records, file: io.BufferedReader, options: Options
+) -> Iterator[Checked]:
+    chunks = _chunks(records, file)
+    yield from (_check(chunk, options) for chunk in islice(chunks, FEW))
+    if not (more := next(chunks, None)):
+        return
+    leave_ctrl_c = signal.signal, (signal.SIGINT, signal.SIG_IGN)
+    with multiprocessing.get_context("fork").Pool(PROCESSES, *leave_ctrl_c) as pool:
+
+        def start(chunk: Chunk) -> Callable[[], Checked]:
+            return partial(_result, pool.apply_async(_check, [chunk, options]), chunk, options)
+
+        yield from ahead(map(start, chain([more], chunks)), 2 * PROCESSES)
+
+
+def _result(sent: "AsyncResult[Checked]", chunk: Chunk, options: Options) -> Checked:
+    try:
+        return sent.get()
+    except RecursionError:
+        # A record is nested too deeply to be sent.
+        return _check(chunk, options)
+
+
+def _chunks(records: files.Records, file: io.BufferedReader) -> Iterator[Chunk]:
+    chunk: Chunk = []
+    start = file.tell()
+    for record in records:
+        chunk.append(record)
+        if len(chunk) % 10 == 0 and file.tell() - start > files.CHUNK:
+            yield chunk
+            chunk, start = [], file.tell()
+    if chunk:
+        yield chunk
+
+
+def _check(records: Chunk, options: Options) -> Checked:
+    reader = Reader(options)
+    checked = Checked(len(records), noticed=reader.noticed, unused=reader.unused)
+    for line, record in records:
+        try:
+            for row in _rows(reader, record, options):
+                checked.entries.add(row)
+        except Unreadable as fault:
+            checked.faults.append(f"Line {line}: {fault}")
+    return checked
+
+
+def _rows(reader: Reader, record: Any, options: Options) -> list[Row]:
+    if isinstance(record, Unreadable):
+        raise record
+    if options.format != "open-webui":
+        return [reader.row(record)]
+    *turns, vote = open_webui.records_of(record)
+    return [*(reader.row(turn, ("message_id",)) for turn in turns), reader.row(vote)]
