@@ -4,12 +4,11 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
-from django.db.models import F, Q, QuerySet
+from django.db.models import F, Q
 
 from chat_engine.api.paging import after_key
-from reactions.insights import reviews, tallies
+from reactions.insights import reviews, sources, tallies
 from reactions.insights.filters import SLOT, Filters
-from reactions.insights.models import MessageTally
 from reactions.models import Feedback
 
 ORDER = ["-updated_at", "-message_id", "-user_id"]
@@ -21,7 +20,7 @@ REVIEWS_AT_ONCE = 50
 def newest(filters: Filters, *, after: list[Any] | None, limit: int) -> list[Feedback]:
     """Each has its `session_id` too."""
     chosen = filters.feedback().filter(after_key(ORDER, after) if after else Q())
-    for window in (*_recent(filters, after[0] if after else None), Q()):
+    for window in _windows(filters, after[0] if after else None):
         keys = list(
             chosen.filter(window).order_by(*ORDER).values_list("message", "user_id")[:limit]
         )
@@ -50,16 +49,21 @@ def with_reviews(votes: list[Feedback]) -> Iterator[Feedback]:
             yield vote
 
 
-def _recent(filters: Filters, before: datetime | None) -> Iterator[Q]:
-    """The tallies know which messages got votes lately. A page that is full of those is right."""
-    if filters.user_id or filters.session_id or not tallies.catch_up():
-        return
-    slots: QuerySet[MessageTally] = MessageTally.objects.filter(tag=filters.tag or "")
-    for bound in filter(None, [before, filters.until]):
-        slots = slots.filter(slot__lte=bound)
-    for size in WINDOWS:
-        oldest = slots.order_by("-slot").values_list("slot", flat=True)[size : size + 1].first()
-        if oldest is None:
-            return
-        recent = slots.filter(slot__gt=oldest).values_list("message_id", flat=True)
-        yield Q(message__in=list(recent), updated_at__gte=oldest + SLOT)
+def _windows(filters: Filters, before: datetime | None) -> Iterator[Q]:
+    """The tallies know which messages got votes lately. A page that is full of those is right.
+
+    The last window leaves no vote out.
+    """
+    if not (filters.user_id or filters.session_id) and tallies.catch_up():
+        in_space = Q(space_id=filters.space_id) if filters.space_id else Q()
+        slots = sources.message_tallies(filters, in_space).filter(tag=filters.tag or "")
+        for bound in filter(None, [before, filters.until]):
+            slots = slots.filter(slot__lte=bound)
+        for size in WINDOWS:
+            latest = list(slots.order_by("-slot").values_list("slot", "message_id")[:size])
+            window = Q(message__in=[message_id for _, message_id in latest])
+            if len(latest) < size:
+                yield window
+                return
+            yield window & Q(updated_at__gte=latest[-1][0] + SLOT)
+    yield Q()
