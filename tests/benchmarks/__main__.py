@@ -4,7 +4,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.benchmarks import size, throughput, upgrade
+from tests.benchmarks import insight, size, throughput, upgrade
 from tests.benchmarks.rig import Rig
 
 PARTS = {
@@ -16,7 +16,7 @@ PARTS = {
         throughput.contention,
         size.hot_message,
         size.stored,
-        size.million,
+        insight.million,
         size.memory,
         size.start,
         upgrade.upgrade,

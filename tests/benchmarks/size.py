@@ -5,7 +5,6 @@ import time
 from contextlib import ExitStack
 
 import psutil
-import requests
 
 from tests.benchmarks.report import compare, report
 from tests.benchmarks.rig import MESSAGE_ID, ROUNDS, SECONDS, Ours
@@ -84,40 +83,6 @@ def peak_memory(command, env):
         time.sleep(0.05)
     assert process.wait() == 0
     return peak / 2**20
-
-
-def admin_page_times(ours, path):
-    login = {"username": "bench", "password": "bench"}
-    ours.installation.run(
-        "createsuperuser",
-        "--noinput",
-        "--username=bench",
-        "--email=a@example.com",
-        DJANGO_SUPERUSER_PASSWORD="bench",
-    )
-    with requests.Session() as visit:
-        token = visit.get(f"{ours.url}/admin/login/").cookies["csrftoken"]
-        visit.post(f"{ours.url}/admin/login/?next=/admin/", {**login, "csrfmiddlewaretoken": token})
-        answers = [visit.get(ours.url + path, allow_redirects=False) for _ in range(ROUNDS)]
-    assert {answer.status_code for answer in answers} == {200}
-    return [answer.elapsed.total_seconds() * 1000 for answer in answers]
-
-
-def million(rig):
-    """Exports and the admin, with two reactions a message."""
-    with Ours(rig) as ours:
-        export = [ours.installation.command, "export", "--format", "jsonl"]
-        peaks = []
-        for messages in (50_000, 450_000):
-            store(ours, messages, 2)
-            peaks.append(peak_memory(export, ours.installation.env))
-        compare("Export memory at 1,000,000 against 100,000, MB", peaks[1:], peaks[:1])
-        ours.installation.output_of("rebuild-counts")
-        with ours.running():
-            ours.db.execute("VACUUM ANALYZE")
-            report("Dashboard with 1,000,000 reactions, ms", admin_page_times(ours, "/admin/"))
-            listed = admin_page_times(ours, "/admin/chat_reactions/feedback/")
-            report("Admin list of 1,000,000 reactions, ms", listed)
 
 
 def memory(rig):

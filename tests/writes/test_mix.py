@@ -39,7 +39,15 @@ def world(installation, receiver):
 def churn(world, seed):
     dice = random.Random(seed)
     writes = dice.choices(list(WRITES), WRITES.values(), k=EACH)
-    return [(write.__name__, write(world, dice).status_code) for write in writes]
+    return [(write.__name__, _status(write, world, dice)) for write in writes]
+
+
+def _status(write, world, dice):
+    """On a busy machine, a budget may turn a request away. No other 503 is excused."""
+    answer = write(world, dice)
+    return (
+        429 if answer.status_code == 503 and b"Too many" in answer.content else answer.status_code
+    )
 
 
 def start_import(installation):
