@@ -4,11 +4,12 @@ import hashlib
 
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
+from chat_engine import vault
 from chat_engine.db import locks
 from chat_engine.db.writes import bulk_write
 from chat_engine.errors import Conflict, InvalidField, NotFound
 from chat_engine.users import services as users
-from reactions.signed import envelope, identifiers, ledger, vault
+from reactions.signed import envelope, identifiers, ledger
 from reactions.signed.models import Record, SigningKey
 
 MAX_KEYS = 50

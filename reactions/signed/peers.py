@@ -10,12 +10,13 @@ from uuid import UUID
 from django.db.models.functions import Now
 from django.utils import timezone
 
+from chat_engine import vault
 from chat_engine.db.writes import write
 from chat_engine.errors import Conflict, InvalidField, NotFound
 from chat_engine.ids import shown
 from chat_engine.outbound import client
 from chat_engine.outbound.masking import unmasked
-from reactions.signed import intake, vault
+from reactions.signed import intake
 from reactions.signed.models import Peer
 from reactions.signed.selectors import signed_space
 
