@@ -2,10 +2,11 @@
 
 import os
 import time
+from base64 import b64encode
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import unquote_to_bytes, urlsplit
 
 import requests
 import urllib3
@@ -51,7 +52,8 @@ def send(
     sockets.deadline.set(time.monotonic() + DEADLINE)
     try:
         request = requests.PreparedRequest()
-        request.prepare(method, url, {"User-Agent": "chat-engine", **headers}, data=body)
+        bare, login = _split_login(url)
+        request.prepare(method, bare, {"User-Agent": "chat-engine", **login, **headers}, data=body)
         verify = os.environ.get("REQUESTS_CA_BUNDLE") or True
         proxies = {"all": proxy} if (proxy := conf.OUTBOUND_PROXY.value) else {}
         if proxies:
@@ -65,6 +67,18 @@ def send(
         raise Failure(f"The proxy is away, or refused. {_describe(error)}") from None
     except (OSError, ValueError, urllib3.exceptions.HTTPError) as error:
         raise Failure(_describe(error)) from None
+
+
+def _split_login(url: str) -> tuple[str, dict[str, str]]:
+    """requests would send a password as Latin-1, and in place of a given `Authorization`."""
+    parts = urlsplit(url)
+    login, _, host = parts.netloc.rpartition("@")
+    if not login:
+        return url, {}
+    pair = unquote_to_bytes(login if ":" in login else f"{login}:")
+    return parts._replace(netloc=host).geturl(), {
+        "Authorization": f"Basic {b64encode(pair).decode()}"
+    }
 
 
 def _describe(error: BaseException) -> str:
