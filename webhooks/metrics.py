@@ -21,6 +21,7 @@ def collect() -> Iterator[Metric]:
     for endpoint, lag in lags(Endpoint.objects.all()).items():
         deliveries.add_metric([endpoint.name, "delivered"], endpoint.delivered_total)
         deliveries.add_metric([endpoint.name, "failed"], endpoint.failed_total)
+        deliveries.add_metric([endpoint.name, "skipped"], endpoint.skipped_total)
         waiting.add_metric([endpoint.name], lag.events)
         age.add_metric([endpoint.name], lag.seconds)
     yield from (deliveries, waiting, age)

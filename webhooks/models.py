@@ -14,6 +14,10 @@ def default_events() -> list[str]:
 class Endpoint(models.Model):
     name = models.CharField(max_length=64, unique=True)
     url = models.CharField("URL", max_length=2000)
+    kind = models.CharField(max_length=50, default="webhook", db_default="webhook")
+    options = models.JSONField(default=dict, db_default={}, editable=False)
+    sealed_headers = models.TextField(default="", db_default="", editable=False)
+    include = ArrayField(models.TextField(), default=list, db_default=[], blank=True)
     events = ArrayField(models.TextField(), default=default_events)
     space_id = models.UUIDField(null=True, blank=True, help_text="Empty means every space.")
     space_given_id = GivenId("space_id")
@@ -32,8 +36,11 @@ class Endpoint(models.Model):
     cursor = models.BigIntegerField(editable=False)
     lease_holder = models.UUIDField(null=True, editable=False)
     leased_at = models.DateTimeField(db_default=Now(), editable=False)
+    # The receiver's rate limit allows nothing before this.
+    paused_until = models.DateTimeField(null=True, editable=False)
     delivered_total = models.BigIntegerField(default=0, editable=False)
     failed_total = models.BigIntegerField(default=0, editable=False)
+    skipped_total = models.BigIntegerField(default=0, db_default=0, editable=False)
 
     class Meta:
         db_table = "chat_webhook_endpoints"
@@ -83,4 +90,30 @@ class Attempt(models.Model):
         indexes = [
             models.Index(fields=["endpoint", "id"], name="chat_attempts_recent"),
             models.Index(fields=["event"], name="chat_attempts_of_event"),
+        ]
+
+
+class SentScore(models.Model):
+    """A score that a tracing tool may hold. It outlives its vote, until it is removed there."""
+
+    pk = models.CompositePrimaryKey("endpoint", "score_id")
+    endpoint = models.ForeignKey(Endpoint, related_name="+", **BY_DATABASE)
+    score_id = models.UUIDField()
+    session_id = models.UUIDField()
+    message_id = models.UUIDField()
+    voter = models.UUIDField(help_text="A hash, since the user may have been erased.")
+    trace_id = models.TextField()
+    name = models.TextField()
+    digest = models.TextField(null=True, help_text="Of what the tool last accepted, if known.")
+
+    class Meta:
+        db_table = "chat_webhook_scores"
+        default_permissions = ()
+        constraints = [
+            CascadeFrom("chat_webhook_endpoints", ["endpoint_id"], name="chat_scores_endpoint")
+        ]
+        indexes = [
+            models.Index(fields=["message_id", "voter"], name="chat_scores_of_message"),
+            models.Index(fields=["session_id"], name="chat_scores_of_session"),
+            models.Index(fields=["voter"], name="chat_scores_of_voter"),
         ]

@@ -1,23 +1,24 @@
-"""One signed POST, and how it went."""
+"""Handing one batch to its endpoint's kind, and how that went."""
 
 import logging
 import time
-import uuid
 from dataclasses import dataclass
 from datetime import datetime
+from http import HTTPStatus
 
 from django.utils import timezone
 
+from chat_engine.errors import Problem
 from chat_engine.outbound import client
+from webhooks import destinations
 from webhooks.delivery import retries
+from webhooks.delivery.destination import Result, Skipped
 from webhooks.delivery.order import Due
 from webhooks.models import Endpoint
-from webhooks.signing import signed_headers
 
 logger = logging.getLogger(__name__)
 
-# The answer's body is read only so that the connection can be used again.
-MAX_ANSWER_BYTES = 64 * 1024
+DEFAULT_PAUSE = 10
 
 
 @dataclass(frozen=True)
@@ -27,45 +28,49 @@ class Outcome:
     ok: bool
     status_code: int | None
     error: str | None
+    """With `ok`, why it was skipped."""
     duration_ms: int
     attempted_at: datetime
     retry_in: float | None
+    is_logged: bool = True
+    stays_due: bool = False
+    pause: float | None = None
+    """Seconds for which the whole endpoint waits."""
 
 
 def attempt(endpoint: Endpoint, batch: list[Due]) -> Outcome:
-    webhook_id, body = _envelope(batch) if endpoint.batch_size > 1 else _single(batch[0])
+    kind = destinations.of(endpoint.kind)(endpoint)
     attempted_at, started = timezone.now(), time.monotonic()
-    status = retry_after = None
+    result, error, ok = Result.DELIVERED, None, True
     try:
-        headers = signed_headers(endpoint, webhook_id, body)
-        answer = client.send(
-            "POST", endpoint.url, headers=headers, body=body, read=MAX_ANSWER_BYTES
-        )
-        status, retry_after = answer.status, answer.headers.get("Retry-After")
-        error = None if 200 <= status < 300 else f"The receiver answered {status}."
+        result = kind.deliver(batch)
+    except Skipped as reason:
+        error = f"Skipped. {reason}"
     except client.Failure as failure:
-        error = str(failure)
-    if error:
-        logger.warning("Webhook %s to %s failed. %s", webhook_id, endpoint.name, error)
+        error, ok = str(failure), False
+        logger.warning("Webhook %s to %s failed. %s", batch[0].event_id, endpoint.name, error)
+    except Problem:
+        # The database is away, which the shift will find too, and wait for.
+        result = Result.UNFINISHED
+
     number = batch[0].attempts + 1
+    status = kind.answer.status if kind.answer else None
+    retry_after = kind.answer.headers.get("Retry-After") if kind.answer else None
+    is_limited = kind.pauses_on_429 and status == HTTPStatus.TOO_MANY_REQUESTS
+    # A tool's test is a question, whose answer is wanted once.
+    is_question = endpoint.kind != "webhook" and all(event.is_test for event in batch)
+    is_retried = endpoint.retry and not (ok or is_question)
+    gap = kind.gap if kind.answer else None
     return Outcome(
         ids=[event.id for event in batch],
         number=number,
-        ok=error is None,
+        ok=ok,
         status_code=status,
         error=error,
         duration_ms=round((time.monotonic() - started) * 1000),
         attempted_at=attempted_at,
-        retry_in=retries.delay_after(number, retry_after) if error and endpoint.retry else None,
+        retry_in=retries.delay_after(number, retry_after, kind.schedule) if is_retried else None,
+        is_logged=result is Result.DELIVERED,
+        stays_due=is_limited or result is Result.UNFINISHED,
+        pause=retries.delay_after(1, retry_after, [DEFAULT_PAUSE]) if is_limited else gap or None,
     )
-
-
-def _single(event: Due) -> tuple[str, bytes]:
-    return str(event.event_id), event.payload.encode()
-
-
-def _envelope(batch: list[Due]) -> tuple[str, bytes]:
-    """The same events always make the same id."""
-    items = ", ".join(f'{{"id": "{due.event_id}", "payload": {due.payload}}}' for due in batch)
-    webhook_id = uuid.uuid5(batch[0].event_id, "".join(due.event_id.hex for due in batch))
-    return str(webhook_id), f'{{"events": [{items}]}}'.encode()

@@ -13,6 +13,8 @@ from functools import cached_property
 from uuid import UUID
 
 Key = tuple[object, ...]
+# An edit concerns the votes of users whom it does not name.
+CROSSING = {"message.edited": "user.erased", "user.erased": "message.edited"}
 
 
 @dataclass(frozen=True)
@@ -26,10 +28,14 @@ class Due:
     user_id: str | None
     payload: str
 
+    @property
+    def is_test(self) -> bool:
+        return self.name == "webhook.test"
+
     @cached_property
     def about(self) -> Key:
         match self.name:
-            case "message.deleted":
+            case "message.deleted" | "message.edited":
                 return ("message", self.message_id)
             case "session.deleted":
                 return ("session", self.session_id)
@@ -51,18 +57,21 @@ class _Ahead:
     def __init__(self, events: Iterable[Due]) -> None:
         self._about: set[Key] = set()
         self._within: set[Key] = set()
+        self._names: set[str] = set()
         self.add(events)
 
     def add(self, events: Iterable[Due]) -> None:
         for event in events:
             self._about.add(event.about)
             self._within.update(event.within)
+            self._names.add(event.name)
 
     def holds_up(self, event: Due) -> bool:
         return (
             event.about in self._about
             or event.about in self._within
             or not self._about.isdisjoint(event.within)
+            or CROSSING.get(event.name) in self._names
         )
 
 

@@ -1,6 +1,7 @@
 """When to try again, for endpoints that ask for it. The schedule is Standard Webhooks'."""
 
 import random
+from collections.abc import Sequence
 from datetime import UTC
 from email.utils import parsedate_to_datetime
 
@@ -22,12 +23,14 @@ JITTER = 0.2
 MAX_RETRY_AFTER = 24 * HOUR
 
 
-def delay_after(attempt: int, retry_after: str | None) -> float | None:
+def delay_after(
+    attempt: int, retry_after: str | None, schedule: Sequence[float] = SCHEDULE
+) -> float | None:
     """Seconds until the next attempt, or None when this was the last."""
-    if attempt > len(SCHEDULE):
+    if attempt > len(schedule):
         return None
     asked = _seconds(retry_after.strip()) if retry_after else None
-    delay = SCHEDULE[attempt - 1] if asked is None else min(max(asked, 1), MAX_RETRY_AFTER)
+    delay = schedule[attempt - 1] if asked is None else min(max(asked, 1), MAX_RETRY_AFTER)
     return delay * random.uniform(1, 1 + JITTER)
 
 

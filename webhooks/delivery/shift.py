@@ -9,6 +9,7 @@ from itertools import chain
 from chat_engine import periodic
 from chat_engine.db import connections
 from chat_engine.errors import Problem
+from webhooks import destinations
 from webhooks.delivery import store
 from webhooks.delivery.attempt import Outcome, attempt
 from webhooks.delivery.order import Due, take_batches
@@ -73,7 +74,7 @@ class Shift:
             self._waiting,
             chain.from_iterable(self._in_flight.values()),
             size=self._endpoint.batch_size,
-            count=PARALLEL_REQUESTS - len(self._in_flight),
+            count=max(self._free_places(), 0),
         ):
             self._in_flight[senders.submit(attempt, self._endpoint, batch)] = batch
 
@@ -84,10 +85,17 @@ class Shift:
         self._busy_at = time.monotonic()
         for future in wait(self._in_flight, MIN_SYNC, FIRST_COMPLETED).done:
             del self._in_flight[future]
-            self._unrecorded.append(future.result())
+            self._unrecorded.append(outcome := future.result())
+            if outcome.pause or outcome.stays_due:
+                # What goes next is known only once this is recorded.
+                self._waiting = []
+
+    def _free_places(self) -> int:
+        parallel = destinations.of(self._endpoint.kind).parallel if self._endpoint else 1
+        return min(parallel, PARALLEL_REQUESTS) - len(self._in_flight)
 
     def _sync_is_due(self) -> bool:
-        starved = not self._waiting and len(self._in_flight) < PARALLEL_REQUESTS
+        starved = not self._waiting and self._free_places() > 0
         return time.monotonic() - self._synced_at >= (MIN_SYNC if starved else MAX_SYNC)
 
     def _sync(self) -> None:

@@ -25,7 +25,8 @@ DECLARE
 BEGIN
     RETURN QUERY
     SELECT e.id, e.leased_at FROM chat_webhook_endpoints e
-    WHERE e.enabled AND chat_lease_is_free(e.lease_holder, e.leased_at) AND (
+    WHERE e.enabled AND chat_lease_is_free(e.lease_holder, e.leased_at)
+      AND coalesce(e.paused_until <= now(), true) AND (
         e.cursor < v_head
         OR (SELECT min(d.due_at) FROM chat_webhook_deliveries d WHERE d.endpoint_id = e.id) <= now()
     );
@@ -44,6 +45,9 @@ DECLARE
     v_through bigint;
 BEGIN
     SELECT * INTO v_endpoint FROM chat_webhook_endpoints e WHERE e.id = p_endpoint;
+    IF v_endpoint.paused_until > now() THEN
+        RETURN;
+    END IF;
     SELECT least(head, v_endpoint.cursor + 2000) INTO v_through FROM chat_event_log l WHERE l.id;
 
     IF v_through > v_endpoint.cursor AND NOT EXISTS (
@@ -87,7 +91,8 @@ BEGIN
     WITH outcome AS (
         SELECT * FROM json_to_recordset(p_outcomes) AS o (
             ids bigint[], number smallint, ok boolean, status_code smallint, error text,
-            duration_ms integer, attempted_at timestamptz, retry_in double precision
+            duration_ms integer, attempted_at timestamptz, retry_in double precision,
+            is_logged boolean, stays_due boolean, pause double precision
         )
     ), made AS (
         SELECT d.id, d.event_id, outcome.*
@@ -100,20 +105,22 @@ BEGIN
         ) d
     ), ended AS (
         DELETE FROM chat_webhook_deliveries
-        WHERE id = ANY (ARRAY(SELECT id FROM made WHERE retry_in IS NULL))
+        WHERE id = ANY (ARRAY(SELECT id FROM made WHERE retry_in IS NULL AND NOT stays_due))
     ), postponed AS (
         UPDATE chat_webhook_deliveries d
         SET attempts = made.number, due_at = now() + make_interval(secs => made.retry_in)
-        FROM made WHERE d.id = made.id AND made.retry_in IS NOT NULL
+        FROM made WHERE d.id = made.id AND made.retry_in IS NOT NULL AND NOT made.stays_due
     ), logged AS (
         INSERT INTO chat_webhook_attempts
             (endpoint_id, event_id, number, ok, status_code, error, duration_ms, attempted_at)
         SELECT p_endpoint, event_id, number, ok, status_code, error, duration_ms, attempted_at
-        FROM made
-        RETURNING ok
+        FROM made WHERE is_logged
+        RETURNING ok, error
     )
     UPDATE chat_webhook_endpoints
-    SET delivered_total = delivered_total + (SELECT count(*) FROM logged WHERE ok),
-        failed_total = failed_total + (SELECT count(*) FROM logged WHERE NOT ok)
+    SET delivered_total = delivered_total + (SELECT count(*) FROM logged WHERE error IS NULL),
+        skipped_total = skipped_total + (SELECT count(*) FROM logged WHERE ok AND error IS NOT NULL),
+        failed_total = failed_total + (SELECT count(*) FROM logged WHERE NOT ok),
+        paused_until = greatest(paused_until, now() + (SELECT max(pause) FROM outcome) * interval '1 s')
     WHERE id = p_endpoint;
 END $$;
