@@ -1,7 +1,10 @@
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 
 from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.urls import NoReverseMatch, reverse
 
 from chat_engine.db import queries
 from chat_engine.db.schema import read_sql
@@ -36,3 +39,10 @@ def lags(endpoints: Iterable[Endpoint]) -> dict[Endpoint, Lag]:
 
 def attempts(endpoint: Endpoint) -> QuerySet[Attempt]:
     return endpoint.attempts.select_related("event").defer("event__payload").order_by("-id")
+
+
+def inbox_url(request: HttpRequest) -> str | None:
+    """At the address by which this request came."""
+    with suppress(NoReverseMatch):
+        return request.build_absolute_uri(reverse("admin:chat_insights_review_changelist"))
+    return None

@@ -2,9 +2,21 @@ from typing import Any
 
 from rest_framework import serializers
 
-from chat_engine.api.fields import Body, Flag, Id, Items, OneOf, Text, Time, Whole, check_period
+from chat_engine.api.fields import (
+    Body,
+    Flag,
+    Id,
+    Items,
+    Metadata,
+    OneOf,
+    Text,
+    Time,
+    Whole,
+    check_period,
+)
 from chat_engine.events import payloads
 from chat_engine.outbound.fields import HttpUrl
+from webhooks.destinations import KINDS
 
 EVENT_CHOICES = ["*", *payloads.NAMES]
 
@@ -16,15 +28,24 @@ class EndpointBody(Body):
     retry = Flag(required=False)
     batch_size = Whole(required=False, min_value=1, max_value=1000)
     enabled = Flag(required=False)
+    kind = OneOf(KINDS, required=False)
+    options = Metadata(required=False, help_text="By kind. They merge, and `null` resets one.")
+    headers = serializers.DictField(
+        child=Text(), required=False, allow_null=True, help_text="Secrets, sent with each request."
+    )
+    include = Items(child=OneOf(["message"]), required=False, max_length=1)
 
 
-class ReplayBody(Body):
+class FillBody(Body):
     since = Time(required=False, allow_null=True)
     until = Time(required=False, allow_null=True)
-    failed_only = Flag(required=False, help_text="Only events whose last attempt failed.")
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         return check_period(attrs)
+
+
+class ReplayBody(FillBody):
+    failed_only = Flag(required=False, help_text="Only events whose last attempt failed.")
 
 
 class AttemptAnswer(serializers.Serializer):
@@ -33,7 +54,7 @@ class AttemptAnswer(serializers.Serializer):
     number = serializers.IntegerField()
     ok = Flag()
     status_code = serializers.IntegerField(allow_null=True)
-    error = Text(allow_null=True)
+    error = Text(allow_null=True, help_text="With `ok`, why the event was skipped.")
     duration_ms = serializers.IntegerField()
     attempted_at = Time()
 
@@ -52,10 +73,15 @@ class EndpointAnswer(serializers.Serializer):
     retry = Flag()
     batch_size = serializers.IntegerField()
     enabled = Flag()
+    kind = Text()
+    options = Metadata()
+    headers = Items(child=Text(), help_text="Their names.")
+    include = Items(child=Text())
     created_at = Time()
     lag = LagAnswer()
     delivered_total = serializers.IntegerField()
     failed_total = serializers.IntegerField()
+    skipped_total = serializers.IntegerField(help_text="Votes whose message had no trace id.")
     recent_attempts = AttemptAnswer(many=True)
 
 

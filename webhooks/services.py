@@ -12,8 +12,9 @@ from chat_engine.db.writes import bulk_write, write
 from chat_engine.errors import Conflict, InvalidField, InvalidRequest, NotFound
 from chat_engine.events import log
 from chat_engine.events.models import Event
-from chat_engine.outbound.masking import unmasked
-from webhooks.models import Delivery, Endpoint
+from webhooks import destinations
+from webhooks.configuring import configure
+from webhooks.models import Delivery, Endpoint, SentScore
 from webhooks.signing import new_secret
 
 NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,63}")
@@ -33,30 +34,31 @@ def check_new_name(name: str) -> None:
 
 def put_endpoint(name: str, **changes: Any) -> tuple[Endpoint, bool]:
     """Creates or changes an endpoint, and says whether it created it. What is left out stays."""
-    if endpoint := _change(name, changes):
-        return endpoint, False
-    check_new_name(name)
-    if "url" not in changes:
-        raise InvalidField("url", "A new endpoint needs one.")
-    # Before the transaction, which would keep every other reader of the log waiting.
-    return _create(name, changes, origin=log.end())
+    origin = None
+    if not Endpoint.objects.filter(name=name).exists():
+        check_new_name(name)
+        # Before the transaction, which would keep every other reader of the log waiting.
+        origin = log.end()
+    return _put(name, changes, origin) or put_endpoint(name, **changes)
 
 
 @write
-def _change(name: str, changes: dict[str, Any]) -> Endpoint | None:
-    endpoint = Endpoint.objects.select_for_update(no_key=True).filter(name=name).first()
-    if "url" in changes:
-        changes = changes | {"url": unmasked(changes["url"], endpoint.url if endpoint else None)}
-    if endpoint:
-        vars(endpoint).update(changes)
-        endpoint.save()
-    return endpoint
-
-
-@write
-def _create(name: str, changes: dict[str, Any], *, origin: int) -> tuple[Endpoint, bool]:
-    fresh = {**changes, "secret": new_secret(), "origin": origin, "cursor": origin}
-    return Endpoint.objects.update_or_create(name=name, defaults=changes, create_defaults=fresh)
+def _put(name: str, changes: dict[str, Any], origin: int | None) -> tuple[Endpoint, bool] | None:
+    """None if it has just been deleted."""
+    locked, created = Endpoint.objects.select_for_update(no_key=True), False
+    if origin is not None:
+        fresh = {"secret": new_secret(), "origin": origin, "cursor": origin}
+        _, created = locked.get_or_create(name=name, defaults=fresh)
+    if not (endpoint := locked.filter(name=name).first()):
+        return None
+    kind, url = endpoint.kind, endpoint.url
+    configure(endpoint, changes)
+    endpoint.save()
+    if endpoint.kind != kind:
+        SentScore.objects.filter(endpoint=endpoint).delete()
+    elif endpoint.url != url:
+        _doubt_scores(endpoint)
+    return endpoint, created
 
 
 @bulk_write
@@ -105,9 +107,33 @@ def replay(
             "limit": MAX_REPLAY + 1,
         },
     )
+    return _send_anew(endpoint, queued)
+
+
+@bulk_write
+def fill(
+    endpoint: Endpoint, *, since: datetime | None = None, until: datetime | None = None
+) -> int:
+    """Sends a tracing tool the votes that stand, also those that the log does not hold."""
+    _hold(endpoint)
+    _require_enabled(endpoint)
+    if not destinations.of(endpoint.kind).can_be_filled:
+        raise Conflict("Only a tracing tool can be filled. Use a replay or an export.")
+    asked = {"endpoint": endpoint.pk, "space": endpoint.space_id, "since": since, "until": until}
+    queued = queries.execute(read_sql("webhooks", "fill"), asked | {"limit": MAX_REPLAY + 1})
+    return _send_anew(endpoint, queued)
+
+
+def _send_anew(endpoint: Endpoint, queued: int) -> int:
     if queued > MAX_REPLAY:
         raise InvalidRequest(f"That is over {MAX_REPLAY} events. Narrow `since` and `until`.")
+    _doubt_scores(endpoint, message_id__in=endpoint.deliveries.values("event__message_id"))
     return queued
+
+
+def _doubt_scores(endpoint: Endpoint, **which: object) -> None:
+    """The tool may have lost them, so their next event sends them again."""
+    SentScore.objects.filter(endpoint=endpoint, **which).update(digest=None)
 
 
 def _hold(endpoint: Endpoint) -> None:

@@ -7,5 +7,6 @@ urlpatterns = [
     route("webhooks/{name}/attempts", views.AttemptsView),
     route("webhooks/{name}/test", views.TestView),
     route("webhooks/{name}/replay", views.ReplayView),
+    route("webhooks/{name}/fill", views.FillView),
     route("webhooks/{name}/rotate-secret", views.RotateSecretView),
 ]

@@ -7,13 +7,14 @@ from chat_engine.api.callers import Access
 from chat_engine.api.fields import rendered
 from chat_engine.api.paging import PageQuery, page_of, paginate
 from chat_engine.api.responses import answer, no_content, stored
-from webhooks import selectors, services
+from webhooks import headers, selectors, services
 from webhooks.models import Endpoint
-from webhooks.selectors import get_endpoint
+from webhooks.selectors import get_endpoint, inbox_url
 from webhooks.serializers import (
     AttemptAnswer,
     EndpointAnswer,
     EndpointBody,
+    FillBody,
     NewEndpointAnswer,
     ReplayAnswer,
     ReplayBody,
@@ -26,6 +27,7 @@ RECENT_ATTEMPTS = 5
 
 def _describe(endpoint: Endpoint, *, with_secret: bool = False) -> dict[str, Any]:
     health = {
+        "headers": list(headers.opened(endpoint.sealed_headers) or ()),
         "lag": selectors.lags([endpoint])[endpoint],
         "recent_attempts": selectors.attempts(endpoint)[:RECENT_ATTEMPTS],
     }
@@ -53,7 +55,9 @@ class EndpointView(ApiView):
 
         A new one receives the events from now on. What is left out stays as it is.
         """
-        endpoint, created = services.put_endpoint(name, **call.body)
+        endpoint, created = services.put_endpoint(
+            name, inbox_url=inbox_url(call.request), **call.body
+        )
         return stored(_describe(endpoint, with_secret=created), created=created)
 
     @operation(Access.SERVICE, {204: None})
@@ -86,6 +90,13 @@ class ReplayView(ApiView):
         They keep their `webhook-id`.
         """
         return answer({"queued": services.replay(get_endpoint(name), **call.body)}, 202)
+
+
+class FillView(ApiView):
+    @operation(Access.SERVICE, {202: ReplayAnswer, 409: None}, body=FillBody)
+    def post(self, call: Call, name: str) -> HttpResponse:
+        """Send a tracing tool the votes that exist already"""
+        return answer({"queued": services.fill(get_endpoint(name), **call.body)}, 202)
 
 
 class RotateSecretView(ApiView):

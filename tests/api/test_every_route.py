@@ -94,6 +94,7 @@ ROUTES = {
     "DELETE /webhooks/{name}": SERVICE_WRITE,
     "GET /webhooks/{name}/attempts": SERVICE_READ,
     "POST /webhooks/{name}/test": SERVICE_WRITE,
+    "POST /webhooks/{name}/fill": SERVICE_WRITE,
     "POST /webhooks/{name}/replay": SERVICE_WRITE,
     "POST /webhooks/{name}/rotate-secret": SERVICE_WRITE,
 }
@@ -119,7 +120,7 @@ def furnish(api):
     uploaded = ok(api.user("bob").upload(space, "blob", image()))
     ok(api.service.review(space, "blob", "approved"))
     ok(api.service.put(f"/users/bob/keys/{did}"))
-    ok(api.service.put("/webhooks/one", {"url": "https://analytics.example"}))
+    ok(api.service.put("/webhooks/one", {"url": "https://analytics.example", "kind": "mlflow"}))
     ok(api.service.put(f"/spaces/{space}/peers/one", {"url": "https://peer.example", "key": "k"}))
     return {
         **{"space_id": space, "session_id": session, "message_id": message, "user_id": "bob"},

@@ -39,7 +39,7 @@ class Handler(BaseHTTPRequestHandler):
         with suppress(OSError):
             self.server.behave(self)
 
-    do_GET = do_POST
+    do_GET = do_PATCH = do_DELETE = do_POST
 
     def answer(self, status=200, body=b"", length=None, **headers):
         if status < 300:
