@@ -188,7 +188,17 @@ def hand_in_records(world, dice):
 def change_endpoint(world, dice):
     method, action, body = dice.choice(
         [
-            ("PUT", "", {"url": world.hook_url, "events": ["*"], "batch_size": 50}),
+            (
+                "PUT",
+                "",
+                {"url": world.hook_url, "kind": "webhook", "events": ["*"], "batch_size": 50},
+            ),
+            (
+                "PUT",
+                "",
+                {"url": world.hook_url, "kind": "langfuse", "options": {"trace_key": "model"}},
+            ),
+            ("POST", "/fill", None),
             ("POST", "/test", None),
             ("POST", "/replay", {"failed_only": True}),
             ("POST", "/rotate-secret", None),
