@@ -3,12 +3,16 @@
 import hashlib
 import os
 import shutil
+import socket
 import sys
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+
+import requests
 
 from tests.support.packaging import ROOT, install, run
 from tests.support.processes import Process, listens, program
 
+HERE = ROOT / "tests/outside"
 QUIET = {"DO_NOT_TRACK": "1", "npm_config_update_notifier": "false", "npm_config_audit": "false"}
 
 
@@ -50,6 +54,27 @@ def serving(command, port, cwd=None, **env):
     try:
         process.wait_until(lambda: listens(port))
         yield f"http://127.0.0.1:{port}"
+    finally:
+        process.kill()
+        print(process.output[-3000:])
+
+
+@contextmanager
+def walled_in(command, port, ready_path, cwd, **env):
+    """For a server that would listen on, or call, addresses other than loopback."""
+    wall = [program("unshare"), "--net", "--map-root-user", sys.executable, HERE / "walled.py"]
+    url = f"http://127.0.0.1:{port}"
+
+    def is_ready():
+        with suppress(requests.RequestException):
+            return requests.get(url + ready_path, timeout=5).ok
+
+    with socket.create_server(("127.0.0.1", port)) as door:
+        command = [*wall, str(door.fileno()), str(port), *command]
+        process = Process(command, cwd=cwd, env=os.environ | QUIET | env, pass_fds=[door.fileno()])
+    try:
+        process.wait_until(is_ready)
+        yield url
     finally:
         process.kill()
         print(process.output[-3000:])
