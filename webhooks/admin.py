@@ -1,6 +1,6 @@
+import time
 from typing import Any
 
-from django import forms
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
@@ -8,55 +8,33 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern, re_path
 from django.views.decorators.http import require_POST
 
+from chat_engine import budgets
 from chat_engine.api.admin_columns import flag_column
-from chat_engine.api.admin_tools import EngineAdmin, IdField, show_secret_once
+from chat_engine.api.admin_tools import EngineAdmin, show_secret_once
 from chat_engine.api.fields import validated
-from chat_engine.errors import InvalidFields, Problem
-from chat_engine.outbound.masking import masked, unmasked
-from webhooks import selectors, services
+from chat_engine.db import alias
+from chat_engine.errors import Conflict, Problem
+from chat_engine.outbound.masking import masked
+from webhooks import destinations, forms, selectors, services
+from webhooks.forms import EndpointForm
 from webhooks.models import Endpoint
-from webhooks.serializers import EVENT_CHOICES, EndpointBody, ReplayBody
+from webhooks.serializers import FillBody, ReplayBody
 
 ATTEMPTS_SHOWN = 20
-
-
-class EndpointForm(forms.ModelForm):
-    events = forms.MultipleChoiceField(
-        choices=[(name, "Every event" if name == "*" else name) for name in EVENT_CHOICES],
-        widget=forms.CheckboxSelectMultiple,
-    )
-    space_id = IdField(required=False, help_text="Empty means every space.")
-
-    def clean(self) -> None:
-        """Holds the form to the API's rules."""
-        super().clean()
-        try:
-            if "name" in self.cleaned_data:
-                services.check_new_name(self.cleaned_data["name"])
-            if url := validated(EndpointBody, self.settings()).get("url"):
-                stored = Endpoint.objects.filter(pk=self.instance.pk).values_list("url", flat=True)
-                unmasked(url, stored.first())
-        except InvalidFields as problem:
-            for field, message in problem.errors:
-                self.add_error(field, message)
-        except Problem as problem:
-            self.add_error(None, problem.detail)
-
-    def settings(self) -> dict[str, Any]:
-        return {field: value for field, value in self.cleaned_data.items() if field != "name"}
+TEST_WAIT = 4
 
 
 @admin.register(Endpoint)
 class EndpointAdmin(EngineAdmin):
     form = EndpointForm
-    fields = ["name", "url", "events", "space_id", "retry", "batch_size", "enabled"]
     list_display = [
         "name",
         flag_column("enabled", "State", "Enabled", "Paused"),
-        "events",
+        "kind",
         "lag",
         "last_attempt",
         "failed_total",
+        "skipped_total",
     ]
     ordering = ["name"]
     change_form_template = "webhooks/endpoint.html"
@@ -79,13 +57,27 @@ class EndpointAdmin(EngineAdmin):
             endpoint.url = masked(endpoint.url)
         return endpoint
 
+    def get_form(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        kwargs["form"] = forms.form_with_options()
+        return super().get_form(request, *args, **kwargs)
+
+    def get_fields(self, request: HttpRequest, obj: Endpoint | None = None) -> Any:
+        if obj and not self.has_change_permission(request, obj):
+            return ["name", "kind", "url", "options", "events", "space_id", "retry", "enabled"]
+        declared = forms.form_with_options().declared_fields
+        options = [name for name in declared if name.startswith(forms.OPTION)]
+        rest = ["events", "include", "space_id", "retry", "batch_size", "enabled"]
+        return ["name", "kind", "url", "headers", *options, *rest]
+
     def get_readonly_fields(self, request: HttpRequest, obj: Endpoint | None = None) -> list[str]:
-        return ["name"] if obj else []
+        return ["name", "options"] if obj else []
 
     def save_model(self, request: HttpRequest, obj: Endpoint, form: Any, change: bool) -> None:
-        endpoint, created = services.put_endpoint(obj.name, **form.settings())
+        endpoint, created = services.put_endpoint(
+            obj.name, inbox_url=selectors.inbox_url(request), **form.settings()
+        )
         obj.pk = endpoint.pk
-        if created:
+        if created and endpoint.kind == "webhook":
             show_secret_once(request, "The signing secret", endpoint.secret)
 
     def delete_model(self, request: HttpRequest, obj: Endpoint) -> None:
@@ -94,14 +86,22 @@ class EndpointAdmin(EngineAdmin):
     def render_change_form(
         self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any
     ) -> HttpResponse:
+        context["kinds"] = {
+            kind: {
+                "fields": forms.fields_of(kind),
+                "retry": destinations.of(kind).retries_by_default,
+            }
+            for kind in destinations.KINDS
+        }
         if endpoint := kwargs.get("obj"):
+            context["can_be_filled"] = destinations.of(endpoint.kind).can_be_filled
             context["lag"] = self.lag(endpoint)
             context["attempts"] = selectors.attempts(endpoint)[:ATTEMPTS_SHOWN]
         return super().render_change_form(request, context, *args, **kwargs)
 
     def get_urls(self) -> list[URLPattern]:
-        view = self.admin_site.admin_view(require_POST(self.press))
-        pattern = r"^(?P<pk>[0-9]+)/(?P<button>test|replay|rotate)/$"
+        view = alias.without_atomic_requests(self.admin_site.admin_view(require_POST(self.press)))
+        pattern = r"^(?P<pk>[0-9]+)/(?P<button>test|replay|fill|rotate)/$"
         return [re_path(pattern, view, name="chat_webhooks_endpoint_press"), *super().get_urls()]
 
     def press(self, request: HttpRequest, pk: str, button: str) -> HttpResponse:
@@ -117,15 +117,30 @@ class EndpointAdmin(EngineAdmin):
         return redirect(f"{self.admin_site.name}:chat_webhooks_endpoint_change", pk)
 
     def _test(self, request: HttpRequest, endpoint: Endpoint) -> str:
-        services.send_test(endpoint)
-        return "Queued a test event."
+        """The worker sends it, since its network is the one that counts."""
+        attempts = endpoint.attempts.filter(event__uuid=services.send_test(endpoint))
+        give_up_at = time.monotonic() + TEST_WAIT
+        with budgets.BULK.seat():
+            while not (attempt := attempts.first()) and time.monotonic() < give_up_at:
+                time.sleep(0.1)
+        if attempt and not attempt.ok:
+            raise Conflict(f"The test failed. {attempt.error}")
+        return "The test went through." if attempt else "Queued a test event. Reload to see it."
+
+    def _fill(self, request: HttpRequest, endpoint: Endpoint) -> str:
+        return f"Votes queued: {services.fill(endpoint, **validated(FillBody, _period(request)))}."
 
     def _replay(self, request: HttpRequest, endpoint: Endpoint) -> str:
-        asked = {name: request.POST.get(name) or None for name in ("since", "until")}
-        choice = validated(ReplayBody, {**asked, "failed_only": "failed_only" in request.POST})
+        choice = validated(
+            ReplayBody, _period(request) | {"failed_only": "failed_only" in request.POST}
+        )
         return f"Events queued again: {services.replay(endpoint, **choice)}."
 
     def _rotate(self, request: HttpRequest, endpoint: Endpoint) -> str:
         services.rotate_secret(endpoint)
         show_secret_once(request, "The new signing secret", endpoint.secret)
         return "Rotated the secret. The old one signs too for 24 hours."
+
+
+def _period(request: HttpRequest) -> dict[str, object]:
+    return {name: request.POST.get(name) or None for name in ("since", "until")}
