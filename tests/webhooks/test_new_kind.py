@@ -6,7 +6,8 @@ from tests.support.waiting import eventually
 
 
 def test_a_kind_is_one_file(installation, receiver, tmp_path):
-    shutil.copytree(ROOT / "webhooks", tmp_path / "fork/webhooks")
+    for package in ("chat_engine", "reactions", "webhooks"):
+        shutil.copytree(ROOT / package, tmp_path / "fork" / package)
     shutil.copy(ROOT / "docs/examples/ntfy.py", tmp_path / "fork/webhooks/destinations")
     installation.env["PYTHONPATH"] = str(tmp_path / "fork")
     installation.serve()
