@@ -46,10 +46,17 @@ _adapter = _Adapter(pool_connections=256, pool_maxsize=KEPT_CONNECTIONS)
 
 
 def send(
-    method: str, url: str, *, headers: Mapping[str, str], body: bytes | None = None, read: int
+    method: str,
+    url: str,
+    *,
+    headers: Mapping[str, str],
+    body: bytes | None = None,
+    read: int,
+    seconds: float | None = None,
 ) -> Answer:
-    """Ends within DEADLINE seconds, and reads at most `read` bytes of the answer's body."""
-    sockets.deadline.set(time.monotonic() + DEADLINE)
+    """Ends within `seconds` or DEADLINE, and reads at most `read` bytes of the answer's body."""
+    seconds = seconds or DEADLINE
+    sockets.deadline.set(time.monotonic() + seconds)
     try:
         request = requests.PreparedRequest()
         bare, login = _split_login(url)
@@ -58,15 +65,15 @@ def send(
         proxies = {"all": proxy} if (proxy := conf.OUTBOUND_PROXY.value) else {}
         if proxies:
             sockets.check_for_proxy(urlsplit(str(request.url)).hostname or "")
-        with _adapter.send(request, True, DEADLINE, verify, proxies=proxies) as response:
+        with _adapter.send(request, True, seconds, verify, proxies=proxies) as response:
             content = response.raw.read(read, decode_content=False)
             return Answer(response.status_code, response.headers, content)
     except sockets.AddressRefused as error:
         raise Failure(str(error)) from None
     except requests.exceptions.ProxyError as error:
-        raise Failure(f"The proxy is away, or refused. {_describe(error)}") from None
+        raise Failure(f"The proxy is away, or refused. {_describe(error, seconds)}") from None
     except (OSError, ValueError, urllib3.exceptions.HTTPError) as error:
-        raise Failure(_describe(error)) from None
+        raise Failure(_describe(error, seconds)) from None
 
 
 def _split_login(url: str) -> tuple[str, dict[str, str]]:
@@ -81,11 +88,11 @@ def _split_login(url: str) -> tuple[str, dict[str, str]]:
     }
 
 
-def _describe(error: BaseException) -> str:
+def _describe(error: BaseException, seconds: float) -> str:
     while inner := error.__cause__ or error.__context__:
         error = inner
     if isinstance(error, TimeoutError):
-        return f"Timed out: no complete answer within {DEADLINE:g} seconds."
+        return f"Timed out: no complete answer within {seconds:g} seconds."
     # Only the system's own words: other errors quote the URL or what the peer sent.
     reason = error.strerror if isinstance(error, OSError) else None
     return f"{type(error).__name__}: {reason}" if reason else type(error).__name__

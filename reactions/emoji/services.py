@@ -1,6 +1,9 @@
 """Adding and removing emoji reactions."""
 
+from datetime import datetime
 from uuid import uuid4
+
+from django.db.models.functions import Now
 
 from chat_engine import conf
 from chat_engine.conversations.selectors import moderates
@@ -23,13 +26,18 @@ removing_signed = Point[[Place, EmojiReaction, str | None], None]("hooks")
 
 
 @write
-def add(target: Target, emoji: Spelling, *, user_id: str) -> tuple[EmojiReaction, bool]:
-    """Returns the reaction, and whether it is new."""
+def add(
+    target: Target, emoji: Spelling, *, user_id: str, given_at: datetime | None = None
+) -> tuple[EmojiReaction, bool]:
+    """Returns the reaction, and whether it is new.
+
+    One that was given elsewhere keeps its time, and the caller judges its rate.
+    """
     place = _enter(target, user_id)
     canonical = usable_emoji(emoji, place.space_id)
     if existing := _own(place, emoji, user_id):
         return existing, False
-    return _add(place, canonical, user_id), True
+    return _add(place, canonical, user_id, given_at), True
 
 
 @write
@@ -89,13 +97,17 @@ def _own(place: Place, emoji: Spelling, user_id: str) -> EmojiReaction | None:
     return next((reaction for reaction in theirs if emoji.means(reaction.emoji)), None)
 
 
-def _add(place: Place, emoji: str, user_id: str) -> EmojiReaction:
-    rates.spend(user_id, "emoji", conf.EMOJI_RATE.value, anonymous=place.anonymous)
+def _add(place: Place, emoji: str, user_id: str, given_at: datetime | None = None) -> EmojiReaction:
+    rates.spend(
+        user_id, "emoji", None if given_at else conf.EMOJI_RATE.value, anonymous=place.anonymous
+    )
     store.require_room(place, emoji)
     if place.signed:
         return adding_signed.only(place, emoji, user_id)
     owner = None if place.anonymous else user_id
-    return store.insert(place, id=str(uuid4()), emoji=emoji, user_id=owner)
+    return store.insert(
+        place, id=str(uuid4()), emoji=emoji, user_id=owner, created_at=given_at or Now()
+    )
 
 
 def _remove(place: Place, reaction: EmojiReaction, remover: str | None) -> None:
