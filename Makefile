@@ -28,7 +28,7 @@ requirements: ## Pin the ranges in pyproject.toml again. Needs uv.
 	uv pip compile -q --universal --python-version 3.11 --no-header --no-annotate \
 		-c constraints.txt pyproject.toml -o requirements.txt
 	uv pip compile -q --universal --python-version 3.11 --no-header --no-annotate \
-		-c requirements.txt --extra dev pyproject.toml -o requirements-dev.txt
+		-c requirements.txt --all-extras pyproject.toml -o requirements-dev.txt
 
 node_modules: package.json
 	npm install --silent --no-package-lock --ignore-scripts

@@ -21,6 +21,9 @@ APPS = [
     "chat_engine.users",
     "chat_engine.api",
 ]
+# The extra `atproto` brings this library, and with it the app.
+if find_spec("websockets"):
+    APPS.insert(APPS.index("webhooks"), "reactions.atproto")
 
 for _name in ("reactions", "webhooks"):
     _found = find_spec(_name)

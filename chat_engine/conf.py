@@ -104,6 +104,15 @@ def _url(raw: str | None) -> str:
     return raw or ""
 
 
+def _firehose(raw: str | None) -> str:
+    parts = urlsplit(raw or "")
+    if raw and not (parts.scheme in ("ws", "wss") and parts.hostname):
+        raise ValueError("must look like wss://host")
+    if raw and "reactions.atproto" not in settings.INSTALLED_APPS:
+        raise ValueError("needs the extra: pip install 'chat-engine-reactions[atproto]'")
+    return (raw or "").rstrip("/")
+
+
 def _alias(raw: str) -> str:
     if raw not in settings.DATABASES:
         raise ValueError(f"{raw!r} is not in DATABASES. For `chat-engine`, set DATABASE_URL")
@@ -132,3 +141,6 @@ DATABASE = Setting("DATABASE", _alias, "default")
 OUTBOUND_PROXY = Setting("OUTBOUND_PROXY", _proxy)
 TIME_ZONE = Setting("TIME_ZONE", zone_named, "UTC")
 EVENT_RETENTION = Setting("EVENT_RETENTION_DAYS", _days, 30)
+ATPROTO_FIREHOSE_URL = Setting("ATPROTO_FIREHOSE_URL", _firehose)
+ATPROTO_PLC_URL = Setting("ATPROTO_PLC_URL", _url, "https://plc.directory")
+ATPROTO_SERVICE_DID = Setting("ATPROTO_SERVICE_DID", _text)

@@ -13,6 +13,7 @@ _folder = tempfile.mkdtemp(prefix="chat-test-")
 atexit.register(shutil.rmtree, _folder, ignore_errors=True)
 os.environ["CHAT_ENGINE_DATA_DIR"] = _folder
 os.environ["CHAT_ENGINE_CORS_ORIGINS"] = "https://app.example"
+os.environ["CHAT_ENGINE_ATPROTO_PLC_URL"] = "http://127.0.0.1:9"
 
 from chat_engine.settings import *  # noqa: E402, F403
 

@@ -134,6 +134,7 @@ class Installation:
             "CHAT_ENGINE_DATA_DIR": str(folder / "data"),
             "CHAT_ENGINE_JWT_SECRET": JWT_SECRET,
             "CHAT_ENGINE_WEBHOOK_ALLOW_NETWORKS": "127.0.0.0/8",
+            "CHAT_ENGINE_ATPROTO_PLC_URL": "http://127.0.0.1:9",
             **env,
         }
 
@@ -144,7 +145,8 @@ class Installation:
         for process in self.processes:
             process.kill()
             if "PYTEST_VERSION" in os.environ:
-                print(process.output[-3000:])
+                lines = process.output.splitlines(keepends=True)
+                print("".join(line for line in lines if '"level": "info"' not in line)[-3000:])
         if postgres := self.postgres:
             postgres.stop()
 

@@ -1,0 +1,1 @@
+"""An index of emoji reactions kept in AT Protocol repositories. Imports the core and `emoji`."""
