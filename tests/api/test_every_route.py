@@ -88,6 +88,12 @@ ROUTES = {
     "PUT /messages/{message_id}/review": (SERVICE_WRITE, {"status": "resolved"}),
     "GET /stats": SERVICE_READ,
     "GET /export?format=csv": SERVICE_READ,
+    "GET /spaces/{space_id}/atproto": SERVICE_READ,
+    "PUT /spaces/{space_id}/atproto": (SERVICE_WRITE, {"community_id": "one"}),
+    "DELETE /spaces/{space_id}/atproto": SERVICE_WRITE,
+    "GET /atproto/token": OPEN,
+    "POST /atproto/token": "401 401 401 401 401 401 401",
+    "GET /atproto/records?message_id={message_id}": "401 404 ok  ok  ok  400 400",
     "GET /webhooks": SERVICE_READ,
     "GET /webhooks/{name}": SERVICE_READ,
     "PUT /webhooks/{name}": SERVICE_WRITE,
@@ -120,6 +126,7 @@ def furnish(api):
     uploaded = ok(api.user("bob").upload(space, "blob", image()))
     ok(api.service.review(space, "blob", "approved"))
     ok(api.service.put(f"/users/bob/keys/{did}"))
+    ok(api.service.put(f"/spaces/{space}/atproto", {"community_id": "one"}))
     ok(api.service.put("/webhooks/one", {"url": "https://analytics.example", "kind": "mlflow"}))
     ok(api.service.put(f"/spaces/{space}/peers/one", {"url": "https://peer.example", "key": "k"}))
     return {
@@ -147,6 +154,7 @@ def filled(value, names):
 
 def test_each_caller_gets_what_is_theirs_and_no_more(api, settings):
     settings.CHAT_ENGINE_STREAM_URL = "https://streams.example"
+    settings.CHAT_ENGINE_ATPROTO_SERVICE_DID = "did:web:chat.example"
     names = furnish(api)
     reader = api.bearer(create_key(name="reader", read_only=True)[1])
     callers = [api.nobody, api.user(new_id()), api.user("alice"), api.acting_as("alice")]

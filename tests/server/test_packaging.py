@@ -33,3 +33,10 @@ def test_the_installed_command_does_the_main_job(tmp_path, receiver, source):
         do_the_main_job(installation.api, receiver)
         for path in ("/docs", "/admin/login/", "/static/insights/dashboard.css", "/widget/bar.js"):
             assert requests.get(installation.url + path).status_code == 200
+        modules = installation.output_of(
+            "shell", "-c", "import sys, chat_engine.urls; print(*sys.modules)"
+        )
+        assert "reactions.emoji" in modules
+        assert "reactions.atproto" not in modules
+        asked = installation.run("check", CHAT_ENGINE_ATPROTO_FIREHOSE_URL="ws://127.0.0.1:9")
+        assert "[atproto]" in asked.stderr

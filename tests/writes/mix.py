@@ -185,6 +185,14 @@ def hand_in_records(world, dice):
 
 
 @weight(2)
+def bind_or_unbind(world, dice):
+    method, body = dice.choice(
+        [("PUT", {"community_id": "c", "register_posts": True}), ("DELETE", None)]
+    )
+    return world.service.request(method, f"/spaces/{world.spaces[0]}/atproto", body)
+
+
+@weight(2)
 def change_endpoint(world, dice):
     method, action, body = dice.choice(
         [
