@@ -4,7 +4,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.benchmarks import insight, size, throughput, upgrade
+from tests.benchmarks import firehose, insight, size, throughput, upgrade
 from tests.benchmarks.rig import Rig
 
 PARTS = {
@@ -17,6 +17,7 @@ PARTS = {
         size.hot_message,
         size.stored,
         insight.million,
+        firehose.firehose,
         size.memory,
         size.start,
         upgrade.upgrade,
