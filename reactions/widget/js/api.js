@@ -12,6 +12,10 @@ let baseUrl;
 /** @param {string} url */
 export const setBaseUrl = (url) => (baseUrl = url.replace(/\/?$/, "/"));
 
+/** @param {string} path */
+export const address = (path) =>
+  new URL(path, baseUrl ? new URL(baseUrl, location.href) : new URL("../", ownUrl));
+
 export class ApiError extends Error {
   /**
    * @param {number} status  0 when no answer came.
@@ -37,7 +41,7 @@ export class ApiError extends Error {
  * @returns {Promise<any>}
  */
 export async function call(method, path, body, asker = currentUser()) {
-  const url = new URL(path, baseUrl ? new URL(baseUrl, location.href) : new URL("../", ownUrl));
+  const url = address(path);
   const json = body !== undefined && !(body instanceof FormData);
 
   /** @param {Record<string, string>} headers */

@@ -1,4 +1,5 @@
 /** @import { Options } from "./public.d.ts" */
+import { setAgent } from "./agent.js";
 import { setBaseUrl } from "./api.js";
 import { setNames } from "./names.js";
 import { setToken } from "./user.js";
@@ -10,4 +11,5 @@ export function configure(options) {
   if ("names" in options) setNames(options.names);
   if ("locale" in options || "strings" in options) setWords(options);
   if ("token" in options) setToken(options.token);
+  if ("atproto" in options) setAgent(options.atproto);
 }

@@ -1,5 +1,6 @@
 // One message's reactions: what the server has confirmed, with the user's clicks laid over it.
 /** @import { Draft, Emoji, Group, Part, Reacted, Summary, Update, Vote } from "./types.js" */
+import { asRecord } from "./agent.js";
 import { ApiError, call } from "./api.js";
 import { currentUser } from "./user.js";
 
@@ -144,10 +145,14 @@ export class Message extends EventTarget {
     );
     const query = new URLSearchParams(given.map(([field, value]) => [field, String(value)]));
     return this.#wish(keyOf(part) + emoji, {
-      send: (asker) =>
-        on
-          ? call("POST", "emoji-reactions", Object.fromEntries(given), asker)
-          : call("DELETE", `emoji-reactions?${query}`, undefined, asker),
+      send: (asker) => {
+        const plainly = () =>
+          on
+            ? call("POST", "emoji-reactions", Object.fromEntries(given), asker)
+            : call("DELETE", `emoji-reactions?${query}`, undefined, asker);
+        // A record cannot name a passage.
+        return block_id === null ? asRecord({ post: this.id, emoji, on, asker }, plainly) : plainly();
+      },
       announce: (before) => {
         const had = findPart(before, part).emoji.some((group) => group.emoji === emoji && group.me);
         if (had !== on) this.#page.tell(this, "chat-emoji", { emoji, reacted: on });

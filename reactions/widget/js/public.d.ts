@@ -21,10 +21,26 @@ export type Strings = Record<
   Phrase
 >;
 
+type Xrpc<Data> = (input: any) => Promise<{ data: Data }>;
+
+/** What the widget uses of a signed-in `Agent` from `@atproto/api`. */
+export interface AtprotoAgent {
+  did?: string;
+  session?: { did: string };
+  com: {
+    atproto: {
+      repo: { createRecord: Xrpc<{ uri: string }>; deleteRecord: Xrpc<unknown> };
+      server: { getServiceAuth: Xrpc<{ token: string }> };
+    };
+  };
+}
+
 export interface Options {
   token?: TokenSource;
   /** Where the API is. Needed when the widget is not loaded from there. */
   baseUrl?: string;
+  /** With it, emoji on `at://` posts become records in the user's repository. */
+  atproto?: AtprotoAgent | null;
   /** Defaults to the nearest `lang`. */
   locale?: string;
   strings?: Partial<Strings>;

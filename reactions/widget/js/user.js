@@ -15,6 +15,8 @@ let knownUser;
 const csrfToken = () => document.querySelector('meta[name="chat-reactions-csrf"]')?.getAttribute("content");
 
 export const isConfigured = () => tokenSource !== undefined || typeof csrfToken() === "string";
+/** Any, or this one. @param {TokenSource} [source] */
+export const hasToken = (source = tokenSource) => source !== undefined && source === tokenSource;
 export const currentUser = () => knownUser;
 
 /** A render may configure again and again, so only a token for another user starts afresh. @param {TokenSource | undefined} source */
