@@ -37,12 +37,13 @@ def npm(folder, *arguments):
     run(program("npm"), "--prefix", folder, "--no-audit", "--no-fund", *arguments)
 
 
-def node_project(source):
+def node_project(source, after_install=lambda folder: None):
     """A fresh copy of a folder with a package.json, and its packages."""
 
     def build(folder):
         shutil.copy(source / "package.json", folder)
         npm(folder, "install", "--ignore-scripts")
+        after_install(folder)
 
     folder = once(source.name, (source / "package.json").read_text(), build)
     return shutil.copytree(source, folder, dirs_exist_ok=True)
