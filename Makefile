@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test test-outside bench lint requirements
+.PHONY: run test test-outside bench lint proto requirements
 
 run: $(VENV)/.installed ## Start everything with the demo. Options: make run ARGS="--port 9000"
 	@exec $(BIN)/chat-engine serve --demo $(ARGS)
@@ -23,6 +23,13 @@ lint: $(VENV)/.installed-dev node_modules ## Needs Node.js too, to check the wid
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	@fresh=$$(mktemp -d) && $(MAKE) -s proto OUT=$$fresh && (cd $$fresh && for file in reactions/rpc/*; \
+		do cmp $$file $(CURDIR)/$$file || { echo "Run: make proto"; exit 1; }; done) && rm -r $$fresh
+
+OUT ?= .
+proto: $(VENV)/.installed-dev ## Generate the code of reactions.proto again.
+	$(BIN)/python -m grpc_tools.protoc -I. --python_out=$(OUT) --pyi_out=$(OUT) \
+		--grpc_python_out=$(OUT) reactions/rpc/reactions.proto
 
 requirements: ## Pin the ranges in pyproject.toml again. Needs uv.
 	uv pip compile -q --universal --python-version 3.11 --no-header --no-annotate \

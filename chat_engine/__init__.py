@@ -21,9 +21,9 @@ APPS = [
     "chat_engine.users",
     "chat_engine.api",
 ]
-# The extra `atproto` brings this library, and with it the app.
-if find_spec("websockets"):
-    APPS.insert(APPS.index("webhooks"), "reactions.atproto")
+# Each extra brings its libraries, and with them its app.
+EXTRAS = {"reactions.atproto": ["websockets"], "reactions.rpc": ["connectrpc", "grpc_health"]}
+APPS += [app for app, libraries in EXTRAS.items() if all(map(find_spec, libraries))]
 
 for _name in ("reactions", "webhooks"):
     _found = find_spec(_name)

@@ -1,0 +1,1 @@
+"""The emoji services over gRPC, gRPC-Web and Connect. Imports the core, `emoji` and `signed`."""

@@ -1,0 +1,6 @@
+from django.apps import AppConfig
+
+
+class RpcConfig(AppConfig):
+    name = "reactions.rpc"
+    label = "chat_rpc"
