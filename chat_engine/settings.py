@@ -108,8 +108,21 @@ CORS_ALLOW_HEADERS = [
     "x-user-id",
     "x-user-id-encoded",
     "last-event-id",
+    *(
+        "connect-protocol-version",
+        "connect-timeout-ms",
+        "grpc-timeout",
+        "x-grpc-web",
+        "x-user-agent",
+    ),
 ]
-CORS_EXPOSE_HEADERS = ["retry-after", "x-request-id"]
+CORS_EXPOSE_HEADERS = [
+    "retry-after",
+    "x-request-id",
+    "grpc-status",
+    "grpc-message",
+    "grpc-status-details-bin",
+]
 CORS_URLS_REGEX = r"^(?!/admin/|/demo)"
 
 CELERY_BROKER_URL = environment.broker_url()

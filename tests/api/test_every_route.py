@@ -19,6 +19,7 @@ MODERATOR_WRITE = "401 404 403 403 ok  403 ok"
 SERVICE_READ = "401 403 403 403 403 ok  ok"
 SERVICE_WRITE = "401 403 403 403 403 403 ok"
 
+RPC = "/com.seed.documents.v3alpha.Reactions/"
 TARGET = {"message_id": "{message_id}", "emoji": "🎉"}
 PRIVATE = {"private_metadata": {"arm": "for staff only"}}
 MESSAGE = {"session_id": "{session_id}", "role": "assistant", "content": "Hello, world", **PRIVATE}
@@ -94,6 +95,10 @@ ROUTES = {
     "GET /atproto/token": OPEN,
     "POST /atproto/token": "401 401 401 401 401 401 401",
     "GET /atproto/records?message_id={message_id}": "401 404 ok  ok  ok  400 400",
+    f"POST {RPC}AddReaction": (USER_WRITE, {"targetCommentId": "{message_id}", "emoji": "🎉"}),
+    f"POST {RPC}RemoveReaction": (MODERATOR_WRITE, {"id": "{id}"}),
+    f"POST {RPC}ListReactions": (MEMBER_READ, {"targetCommentId": "{message_id}"}),
+    f"POST {RPC}GetReactionAggregates": (MEMBER_READ, {"targetPath": "{session_id}"}),
     "GET /webhooks": SERVICE_READ,
     "GET /webhooks/{name}": SERVICE_READ,
     "PUT /webhooks/{name}": SERVICE_WRITE,
