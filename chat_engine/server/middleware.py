@@ -73,6 +73,10 @@ def _record(request: HttpRequest, status: int, seconds: float) -> None:
     match = request.resolver_match
     route = getattr(match.func, "template", match.view_name) if match else "other"
     method = request.method if request.method in METHODS else "OTHER"
+    record(method, route, status, seconds)
+
+
+def record(method: str, route: str, status: int, seconds: float) -> None:
     fields = {"method": method, "route": route, "status": status, "ms": round(seconds * 1000, 1)}
     metrics.REQUESTS.labels(method, route, status).inc()
     metrics.DURATION.labels(route).observe(seconds)

@@ -55,9 +55,16 @@ class Listener:
             raise ImproperlyConfigured(f"Cannot listen on {host}, port {port}: {reason}") from None
 
     @property
+    def place(self) -> str:
+        return (
+            f"[{self.address}]:{self.port}"
+            if ":" in self.address
+            else f"{self.address}:{self.port}"
+        )
+
+    @property
     def url(self) -> str:
-        host = f"[{self.address}]" if ":" in self.address else self.address
-        return f"http://{host}:{self.port}"
+        return f"http://{self.place}"
 
     def answers(self) -> bool:
         try:
@@ -67,6 +74,13 @@ class Listener:
         except (OSError, HTTPException):
             return False
         return True
+
+
+class GrpcListener(Listener):
+    def answers(self) -> bool:
+        with suppress(OSError), socket.create_connection((self.address, self.port), timeout=5):
+            return True
+        return False
 
 
 def web(listener: Listener, workers: int) -> None:
@@ -92,6 +106,13 @@ def streams(listener: Listener) -> None:
         # Streams never finish by themselves, and their clients reconnect.
         workers_kill_timeout=1,
     )
+
+
+def grpc(listener: Listener) -> None:
+    from reactions.rpc import native
+
+    gc.freeze()
+    native.serve(listener.place, threads=WEB_THREADS, grace=SHUTDOWN_SECONDS)
 
 
 def _serve(module: str, listener: Listener, **options: Any) -> None:

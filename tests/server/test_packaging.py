@@ -40,3 +40,5 @@ def test_the_installed_command_does_the_main_job(tmp_path, receiver, source):
         assert "reactions.atproto" not in modules
         asked = installation.run("check", CHAT_ENGINE_ATPROTO_FIREHOSE_URL="ws://127.0.0.1:9")
         assert "[atproto]" in asked.stderr
+        [line] = installation.run("serve", "--port=0", "--grpc-port=0").stderr.splitlines()
+        assert "[grpc]" in line

@@ -1,5 +1,6 @@
 import os
 import shutil
+from collections.abc import Sequence
 from functools import partial
 from importlib import import_module
 from typing import Any
@@ -38,6 +39,7 @@ class Command(BaseCommand):
             "--workers", type=int, default=min(os.cpu_count() or 1, 4), help="web processes"
         )
         parser.add_argument("--stream-port", type=int, help="for live streams (default: port + 1)")
+        parser.add_argument("--grpc-port", type=int, help="for native gRPC (default: none)")
         mode = parser.add_mutually_exclusive_group()
         mode.add_argument("--demo", action="store_true", help="add sample data and logins")
         mode.add_argument("--only", choices=ROLES, help="run one role, as on a machine of its own")
@@ -66,6 +68,10 @@ class Command(BaseCommand):
             stream_port = streams.port
             if only:
                 welcome = f"Ready on {streams.url}, for streams"
+        if options["grpc_port"] is not None:
+            listeners.append(rpc := _claim_grpc_port(host, options["grpc_port"], roles, listeners))
+            targets |= {f"grpc {n + 1}": partial(processes.grpc, rpc) for n in range(workers)}
+            welcome += f"  gRPC      {rpc.place}\n"
         _tell_children(conf.STREAM_PORT, stream_port or port + 1)
         if "worker" in roles:
             targets["worker"] = processes.worker
@@ -88,6 +94,14 @@ def _claim_stream_port(host: str, chosen: int, web: list[Listener], port: int) -
         if chosen or not web:
             raise
         return Listener.claim(host, 0)
+
+
+def _claim_grpc_port(host: str, port: int, roles: Sequence[str], taken: list[Listener]) -> Listener:
+    if "reactions.rpc" not in settings.INSTALLED_APPS:
+        raise CommandError("--grpc-port needs the extra: pip install 'chat-engine-reactions[grpc]'")
+    if "web" not in roles or port in [listener.port for listener in taken]:
+        raise CommandError("--grpc-port needs the web role, and a port of its own.")
+    return processes.GrpcListener.claim(host, port)
 
 
 def _tell_children(setting: conf.Setting[int], value: int) -> None:
