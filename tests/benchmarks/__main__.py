@@ -4,7 +4,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.benchmarks import firehose, insight, size, throughput, upgrade
+from tests.benchmarks import firehose, insight, rpc, size, throughput, upgrade
 from tests.benchmarks.rig import Rig
 
 PARTS = {
@@ -18,6 +18,7 @@ PARTS = {
         size.stored,
         insight.million,
         firehose.firehose,
+        rpc.rpc,
         size.memory,
         size.start,
         upgrade.upgrade,

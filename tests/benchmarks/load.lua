@@ -30,6 +30,13 @@ function request()
   elseif kind == "emoji" then
     local body = '{"emoji": "+1", "message_id": "' .. message(user + math.floor(round / 2) * #tokens) .. '"}'
     return wrk.format("POST", "/emoji-reactions/toggle", headers, body)
+  elseif kind == "add" then
+    local body = '{"emoji": "+1", "message_id": "' .. message(user + round * #tokens) .. '"}'
+    return wrk.format("POST", "/emoji-reactions", headers, body)
+  elseif kind == "grpc-web" then
+    headers["Content-Type"] = "application/grpc-web+proto"
+    local body = "\0\0\0\0\42\26\36" .. message(user + round * #tokens) .. "\82\2+1"
+    return wrk.format("POST", "/com.seed.documents.v3alpha.Reactions/AddReaction", headers, body)
   elseif kind == "read" then
     return wrk.format("GET", "/messages/" .. message(sent) .. "/reactions", headers)
   end
