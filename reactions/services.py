@@ -6,11 +6,14 @@ from typing import Any
 from uuid import UUID
 
 from chat_engine import conf
-from chat_engine.db import queries, rates
-from chat_engine.db.writes import after_commit, single_write
+from chat_engine.db import rates
+from chat_engine.db.together import Together
+from chat_engine.db.writes import after_commit
 from chat_engine.errors import MessageNotFound
 from chat_engine.ids import as_given
 from reactions.signals import reaction_changed
+
+votes = Together("chat_react_all")
 
 
 @dataclass(frozen=True)
@@ -30,29 +33,38 @@ def react(
     as_staff: bool = False,
 ) -> Reacted:
     """Sets a user's reaction. Staff are bound by neither the user's access nor their rate."""
-    rate = None if as_staff else conf.REACTION_RATE.value
-    outcome, previous, retry_after = _store(
-        message_id,
-        user_id,
-        None if as_staff else user_id,
-        reaction_type,
-        comment,
-        None if tags is None else list(dict.fromkeys(tags)),
-        rate and rate.limit,
-        rate and rate.window,
-    )
+    vote = arguments_of(message_id, user_id, reaction_type, comment, tags, as_staff)
+    return conclude(vote, *votes.one(vote))
+
+
+def arguments_of(
+    message_id: UUID,
+    user_id: str,
+    reaction_type: str,
+    comment: str | None = None,
+    tags: Sequence[str] | None = None,
+    as_staff: bool = False,
+) -> dict[str, Any]:
+    return {
+        "message_id": message_id,
+        "user_id": user_id,
+        "viewer": None if as_staff else user_id,
+        "reaction_type": reaction_type,
+        "comment": comment,
+        "tags": None if tags is None else list(dict.fromkeys(tags)),
+        **rates.arguments(None if as_staff else conf.REACTION_RATE.value),
+    }
+
+
+def conclude(
+    vote: dict[str, Any], outcome: str, previous: str | None, retry_after: float
+) -> Reacted:
     if outcome == "not_found":
         raise MessageNotFound
     if outcome == "rate_limited":
-        raise rates.exceeded("reaction", rate, retry_after)
+        raise rates.exceeded("reaction", conf.REACTION_RATE.value, retry_after)
     if outcome == "changed" and reaction_changed.has_listeners(Reacted):
-        given = as_given(message_id)
-        change = {"message_id": given, "user_id": user_id, "reaction_type": reaction_type}
-        send = reaction_changed.send_robust
-        after_commit(lambda: send(Reacted, **change, previous_reaction_type=previous))
+        change = {name: vote[name] for name in ("user_id", "reaction_type")}
+        change |= {"message_id": as_given(vote["message_id"]), "previous_reaction_type": previous}
+        after_commit(lambda: reaction_changed.send_robust(Reacted, **change))
     return Reacted(outcome == "changed", previous)
-
-
-@single_write
-def _store(*arguments: object) -> tuple[Any, ...]:
-    return queries.rows("SELECT * FROM chat_react(%s, %s, %s, %s, %s, %s, %s, %s)", arguments)[0]

@@ -12,15 +12,19 @@ def pseudonym(subject: str) -> str:
     return salted_hmac("chat_engine.rates", subject, algorithm="sha256").hexdigest()
 
 
-def spend(user_id: str, scope: str, rate: Rate | None, *, anonymous: bool = False) -> None:
+def spend(user_id: str, scope: str, rate: Rate | None) -> None:
     """Call it under `locks.user`. A rollback gives the use back."""
     if rate is None:
         return
-    names = [pseudonym(user_id), user_id] if anonymous else [user_id, pseudonym(user_id)]
-    sql = "SELECT chat_spend_twin_rate(%s, %s, %s, %s, %s, %s)"
-    wait = queries.value(sql, [*names, scope, rate.limit, rate.window, anonymous])
+    sql = "SELECT chat_spend_twin_rate(%s, %s, %s, %s, %s, false)"
+    wait = queries.value(sql, [user_id, pseudonym(user_id), scope, rate.limit, rate.window])
     if wait is not None:
         raise exceeded(scope, rate, wait)
+
+
+def arguments(rate: Rate | None) -> dict[str, object]:
+    """For a SQL function that spends the rate itself."""
+    return {"rate_limit": rate.limit, "rate_window": f"1 {rate.period}"} if rate else {}
 
 
 def forget(user_id: str) -> None:

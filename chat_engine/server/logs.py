@@ -9,6 +9,10 @@ from chat_engine.clock import rfc3339
 
 request_id: ContextVar[str | None] = ContextVar("request_id", default=None)
 
+# No line names its source or thread, and finding them out is a good part of a line's cost.
+logging._srcfile = None
+logging.logThreads = logging.logMultiprocessing = False
+
 
 class WithoutPaths(logging.Filter):
     """Django names each failed request's path, which may hold a user's id."""
