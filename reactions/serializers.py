@@ -1,12 +1,14 @@
 from typing import Any
 
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from chat_engine.api.fields import Body, Flag, Id, Items, OneOf, Text, Time, UserId
+from chat_engine.api.fields import Body, Flag, Id, Items, MendedBody, OneOf, Text, Time, UserId
 from chat_engine.events.payloads import REACTION_TYPES
 from reactions.models import ReactionType
 
 MAX_BATCH = 100
+MAX_BULK = 1000
 
 
 class ReactionBody(Body):
@@ -32,6 +34,37 @@ class ReactionAnswer(serializers.Serializer):
     message_id = Id()
     reaction_type = OneOf(REACTION_TYPES)
     applied = Flag(help_text="True for like and dislike, false for none.")
+
+
+class BulkItem(ReactionBody):
+    message_id = Id()
+    user_id = UserId()
+
+
+@extend_schema_field(BulkItem)
+class _CheckedLater(serializers.Field):
+    """A bad one must not fail its neighbours."""
+
+    def run_validation(self, data: Any = None) -> Any:
+        return data
+
+
+class BulkBody(MendedBody):
+    reactions = Items(child=_CheckedLater(), max_length=MAX_BULK)
+
+
+class BulkResult(serializers.Serializer):
+    status = serializers.IntegerField(help_text="Of the user's own call.")
+    message_id = Id(required=False)
+    reaction_type = OneOf(REACTION_TYPES, required=False)
+    applied = Flag(required=False)
+    code = Text(required=False)
+    detail = Text(required=False)
+    retry_after = serializers.IntegerField(required=False, help_text="In seconds.")
+
+
+class BulkAnswer(serializers.Serializer):
+    results = BulkResult(many=True)
 
 
 class BatchQuery(serializers.Serializer):

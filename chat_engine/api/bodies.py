@@ -54,7 +54,7 @@ def read_json(request: HttpRequest, limit: int, *, checked: bool = True) -> Any:
     except ValueError:
         raise InvalidRequest("The body holds a number that is too long.") from None
     if checked:
-        _check(document, depth=1)
+        check(document)
     return document
 
 
@@ -91,7 +91,8 @@ def _decode(body: bytes, declared: str | None) -> str:
         ) from None
 
 
-def _check(node: Any, *, depth: int) -> None:
+def check(node: Any, *, depth: int = 1) -> None:
+    """Raises for what cannot be stored."""
     if isinstance(node, str):
         if UNSTORABLE.search(node):
             raise InvalidRequest("The body holds a NUL character or half of a surrogate pair.")
@@ -102,7 +103,7 @@ def _check(node: Any, *, depth: int) -> None:
         if depth > MAX_DEPTH:
             raise InvalidRequest(TOO_DEEP)
         for child in (*node, *node.values()) if isinstance(node, dict) else node:
-            _check(child, depth=depth + 1)
+            check(child, depth=depth + 1)
 
 
 def _refuse_constant(name: str) -> NoReturn:

@@ -19,7 +19,7 @@ logger = logging.getLogger(__name__)
 MEDIA_TYPE = "application/problem+json"
 
 
-def problem_response(problem: errors.Problem) -> HttpResponse:
+def problem_document(problem: errors.Problem) -> dict[str, Any]:
     body: dict[str, Any] = {
         "type": "about:blank",
         "title": HTTPStatus(problem.status).phrase,
@@ -29,7 +29,11 @@ def problem_response(problem: errors.Problem) -> HttpResponse:
     }
     if isinstance(problem, errors.InvalidFields):
         body["errors"] = [{"field": field, "message": text} for field, text in problem.errors]
-    response = answer(body, problem.status, MEDIA_TYPE)
+    return body
+
+
+def problem_response(problem: errors.Problem) -> HttpResponse:
+    response = answer(problem_document(problem), problem.status, MEDIA_TYPE)
     if isinstance(problem, errors.TryLater):
         response["Retry-After"] = problem.retry_after
     if isinstance(problem, errors.TooSlow):

@@ -99,6 +99,7 @@ ROUTES = {
     f"POST {RPC}RemoveReaction": (MODERATOR_WRITE, {"id": "{id}"}),
     f"POST {RPC}ListReactions": (MEMBER_READ, {"targetCommentId": "{message_id}"}),
     f"POST {RPC}GetReactionAggregates": (MEMBER_READ, {"targetPath": "{session_id}"}),
+    "POST /reactions": (SERVICE_WRITE, {"reactions": []}),
     "GET /webhooks": SERVICE_READ,
     "GET /webhooks/{name}": SERVICE_READ,
     "PUT /webhooks/{name}": SERVICE_WRITE,

@@ -1,6 +1,7 @@
 from contextlib import contextmanager
 from pathlib import Path
 
+import psycopg
 from django.db import connection, transaction
 
 from chat_engine.server.postgres import Postgres
@@ -33,3 +34,8 @@ def empty_tables():
         if max(sizes.values()) > 256 * 1024:
             statements = [f"TRUNCATE {', '.join(sizes)}"]
         cursor.execute("; ".join(["SET LOCAL session_replication_role = replica", *statements]))
+
+
+def other_connection():
+    """To this process's database. Its transaction lasts until it is closed."""
+    return psycopg.connect(**connection.get_connection_params() | {"autocommit": False})

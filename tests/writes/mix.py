@@ -69,6 +69,15 @@ def vote(world, dice):
     return world.user(dice).react(world.message(dice), kind, **more)
 
 
+@weight(3)
+def vote_in_bulk(world, dice):
+    votes = [
+        {"message_id": world.message(dice), "user_id": dice.choice(USERS), "reaction_type": kind}
+        for kind in dice.choices(["like", "dislike", "none"], k=6)
+    ]
+    return world.service.post("/reactions", {"reactions": votes})
+
+
 @weight(25)
 def toggle_emoji(world, dice):
     return world.user(dice).toggle(dice.choice(EMOJI), **world.target(dice))
