@@ -2,6 +2,7 @@
 
 import json
 import re
+import threading
 import unicodedata
 from collections import defaultdict
 from dataclasses import dataclass
@@ -91,6 +92,11 @@ def _slug(name: str) -> str:
     return re.sub(r"[^a-z0-9_+#*-]", "", plain)
 
 
-@cache
+_loading = threading.Lock()
+_load = cache(Catalogue)
+
+
 def catalogue() -> Catalogue:
-    return Catalogue()
+    """Requests that come together wait for one to load it."""
+    with _loading:
+        return _load()

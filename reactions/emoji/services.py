@@ -1,18 +1,20 @@
 """Adding and removing emoji reactions."""
 
+from dataclasses import dataclass
 from datetime import datetime
+from typing import Any, Literal
 from uuid import uuid4
-
-from django.db.models.functions import Now
 
 from chat_engine import conf
 from chat_engine.conversations.selectors import moderates
 from chat_engine.db import locks, rates
+from chat_engine.db.together import Together
 from chat_engine.db.writes import write
-from chat_engine.errors import Forbidden, NotFound
+from chat_engine.errors import Conflict, Forbidden, MessageNotFound, NotFound, SessionNotFound
+from chat_engine.ids import Key
 from chat_engine.parts import Point
 from reactions.emoji import store
-from reactions.emoji.custom.selectors import usable_emoji
+from reactions.emoji.custom.selectors import not_usable
 from reactions.emoji.models import EmojiReaction
 from reactions.emoji.spelling import Spelling
 from reactions.emoji.targets import Place, Target, locate
@@ -25,7 +27,18 @@ removing_signed = Point[[Place, EmojiReaction, str | None], None]("hooks")
 """Gets the reaction, and who removes it."""
 
 
-@write
+_changes = Together("chat_change_all_emoji")
+
+
+@dataclass(frozen=True)
+class Change:
+    outcome: str
+    """`added`, `removed` or `unchanged`."""
+    reaction: EmojiReaction
+    count: int
+    """Of this emoji on its target, afterwards."""
+
+
 def add(
     target: Target, emoji: Spelling, *, user_id: str, given_at: datetime | None = None
 ) -> tuple[EmojiReaction, bool]:
@@ -33,28 +46,80 @@ def add(
 
     One that was given elsewhere keeps its time, and the caller judges its rate.
     """
-    place = _enter(target, user_id)
-    canonical = usable_emoji(emoji, place.space_id)
-    if existing := _own(place, emoji, user_id):
-        return existing, False
-    return _add(place, canonical, user_id, given_at), True
+    done = change("add", target, emoji, user_id=user_id, given_at=given_at)
+    return done.reaction, done.outcome == "added"
 
 
-@write
 def toggle(target: Target, emoji: Spelling, *, user_id: str) -> tuple[EmojiReaction, bool]:
     """Returns the reaction, and whether it was added rather than removed."""
-    place = _enter(target, user_id)
-    if existing := _own(place, emoji, user_id):
-        _remove(place, existing, user_id)
-        return existing, False
-    return _add(place, usable_emoji(emoji, place.space_id), user_id), True
+    done = change("toggle", target, emoji, user_id=user_id)
+    return done.reaction, done.outcome == "added"
+
+
+def remove(target: Target, emoji: Spelling, *, user_id: str) -> None:
+    change("remove", target, emoji, user_id=user_id)
+
+
+def change(
+    action: Literal["add", "toggle", "remove"],
+    target: Target,
+    emoji: Spelling,
+    *,
+    user_id: str,
+    given_at: datetime | None = None,
+) -> Change:
+    """The work is done in sql/change.sql."""
+    wanted = {"id": uuid4(), "target": target.key, "emoji": emoji.unicode, "created_at": given_at}
+    asked = {
+        "action": action,
+        "user_id": user_id,
+        "wanted": target.fields | wanted,
+        "shortcode": emoji.shortcode,
+        "in_turn": False,
+        "pseudonym": rates.pseudonym(user_id),
+        **rates.arguments(None if given_at else conf.EMOJI_RATE.value),
+    }
+    if target.block_id is None and (row := _changes.one(asked))[0] != "signed":
+        return _concluded(target, emoji, *row)
+    return _change_in_steps(target, emoji, user_id, asked)
 
 
 @write
-def remove(target: Target, emoji: Spelling, *, user_id: str) -> None:
-    place = _enter(target, user_id)
-    if existing := _own(place, emoji, user_id):
-        _remove(place, existing, user_id)
+def _change_in_steps(
+    target: Target, emoji: Spelling, user_id: str, asked: dict[str, Any]
+) -> Change:
+    """A passage is first checked against its text, and a signed space takes a record."""
+    locks.user(user_id)
+    place = locate(target, viewer=user_id, hold=True)
+    _take_turn(place)
+    done = _concluded(target, emoji, *_changes.alone(asked | {"in_turn": True}))
+    if done.outcome == "to_add":
+        return Change(
+            "added", adding_signed.only(place, done.reaction.emoji, user_id), done.count + 1
+        )
+    if done.outcome == "to_remove":
+        removing_signed.only(place, done.reaction, user_id)
+        return Change("removed", done.reaction, done.count - 1)
+    return done
+
+
+def _concluded(
+    target: Target, emoji: Spelling, outcome: str, retry_after: float, *row: Any
+) -> Change:
+    match outcome:
+        case "not_found":
+            raise MessageNotFound if target.message_id else SessionNotFound
+        case "unknown":
+            raise not_usable(emoji)
+        case "full":
+            raise Conflict(store.FULL)
+        case "rate_limited":
+            raise rates.exceeded("emoji", conf.EMOJI_RATE.value, retry_after)
+    pk, session, user_id, text, created_at, count = row
+    fields = target.fields | {"session_id": Key(session), "target": target.key, "emoji": text}
+    return Change(
+        outcome, EmojiReaction(id=pk, user_id=user_id, created_at=created_at, **fields), count
+    )
 
 
 @write
@@ -72,14 +137,10 @@ def remove_by_id(reaction_id: str, *, viewer: str | None) -> None:
     if reaction.user_id not in (None, viewer) and not moderates(place.space_id, viewer=viewer):
         raise Forbidden("Only its author and the space's moderators may remove a reaction.")
     _take_turn(place)
-    _remove(place, reaction, viewer)
-
-
-def _enter(target: Target, user_id: str) -> Place:
-    locks.user(user_id)
-    place = locate(target, viewer=user_id, hold=True)
-    _take_turn(place)
-    return place
+    if place.signed:
+        removing_signed.only(place, reaction, viewer)
+    else:
+        store.delete(place, reaction)
 
 
 def _take_turn(place: Place) -> None:
@@ -88,30 +149,3 @@ def _take_turn(place: Place) -> None:
         locks.target(place.target.key)
     elif place.signed:
         entering_signed.only(place)
-
-
-def _own(place: Place, emoji: Spelling, user_id: str) -> EmojiReaction | None:
-    owner = None if place.anonymous else user_id
-    theirs = EmojiReaction.objects.filter(user_id=owner, target=place.target.key)
-    # Matched here: with a condition on the emoji, the planner may read the whole group instead.
-    return next((reaction for reaction in theirs if emoji.means(reaction.emoji)), None)
-
-
-def _add(place: Place, emoji: str, user_id: str, given_at: datetime | None = None) -> EmojiReaction:
-    rates.spend(
-        user_id, "emoji", None if given_at else conf.EMOJI_RATE.value, anonymous=place.anonymous
-    )
-    store.require_room(place, emoji)
-    if place.signed:
-        return adding_signed.only(place, emoji, user_id)
-    owner = None if place.anonymous else user_id
-    return store.insert(
-        place, id=str(uuid4()), emoji=emoji, user_id=owner, created_at=given_at or Now()
-    )
-
-
-def _remove(place: Place, reaction: EmojiReaction, remover: str | None) -> None:
-    if place.signed:
-        removing_signed.only(place, reaction, remover)
-    else:
-        store.delete(place, reaction)

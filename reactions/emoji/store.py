@@ -8,13 +8,15 @@ from chat_engine.events import log
 from reactions.emoji.models import EmojiReaction
 from reactions.emoji.targets import Place, Target
 
+# sql/change.sql has the same number.
 MAX_DISTINCT = 100
+FULL = f"This already has {MAX_DISTINCT} different emoji. Join one of them."
 
 
 def require_room(place: Place, emoji: str) -> None:
     sql = "SELECT chat_emoji_has_room(%s, %s, %s)"
     if not queries.value(sql, [place.target.key, emoji, MAX_DISTINCT]):
-        raise Conflict(f"This already has {MAX_DISTINCT} different emoji. Join one of them.")
+        raise Conflict(FULL)
 
 
 def insert(place: Place, **fields: Any) -> EmojiReaction:

@@ -25,7 +25,8 @@ def test_each_hot_request_takes_a_fixed_number_of_queries(
         (2, lambda: alice.get(f"/reactions?{many}")),
         (4, lambda: alice.get(f"/reactions?{many}&detail=full")),
         (2, lambda: alice.get(f"/emoji-reactions/summary?message_id={message}")),
-        (9, lambda: alice.add("👍", message_id=message)),
+        (1, lambda: alice.add("👍", message_id=message)),
+        (1, lambda: alice.toggle("👍", message_id=message)),
     ]:
         with django_assert_num_queries(queries):
             ok(request())

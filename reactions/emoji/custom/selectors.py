@@ -25,6 +25,10 @@ def usable_emoji(emoji: Spelling, space_id: UUID | None) -> str:
             return str(custom)
     if emoji.unicode:
         return emoji.unicode
-    raise InvalidField(
+    raise not_usable(emoji)
+
+
+def not_usable(emoji: Spelling) -> InvalidField:
+    return InvalidField(
         "emoji", f":{emoji.shortcode}: is neither a name nor approved in this space."
     )

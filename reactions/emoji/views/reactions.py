@@ -61,10 +61,11 @@ class ToggleView(ApiView):
     @operation(Access.USER, {200: ToggleAnswer, **REFUSALS}, body=EmojiReactionBody)
     def post(self, call: Call) -> HttpResponse:
         """Add an emoji, or remove it if it is there"""
-        target = Target.of(call.body)
-        reaction, added = services.toggle(target, call.body["emoji"], user_id=call.user_id)
-        count = selectors.count(target, reaction.emoji)
-        return answer({"reacted": added, "emoji": reaction.emoji, "count": count})
+        done = services.change(
+            "toggle", Target.of(call.body), call.body["emoji"], user_id=call.user_id
+        )
+        reacted = done.outcome == "added"
+        return answer({"reacted": reacted, "emoji": done.reaction.emoji, "count": done.count})
 
 
 class EmojiReactionView(ApiView):
