@@ -16,20 +16,27 @@ logger = logging.getLogger(__name__)
 Job = Callable[[], object]
 PAUSE_AFTER_FAILURE = 1.0
 
+QUIET_SECONDS = 10
+
 stopping = threading.Event()
-_jobs: list[tuple[Job, float]] = []
+lively = threading.Event()
+"""Set while things are being written."""
+_jobs: list[tuple[Job, float, bool]] = []
 
 
-def every(seconds: float, job: Job) -> None:
-    _jobs.append((job, seconds))
+def every(seconds: float, job: Job, *, rests: bool = False) -> None:
+    """While nothing is written, a job that `rests` runs only every QUIET_SECONDS, unless it
+    returns True to say that it has something to watch.
+    """
+    _jobs.append((job, seconds, rests))
 
 
-def _repeat(job: Job, seconds: float) -> None:
+def _repeat(job: Job, seconds: float, rests: bool) -> None:
     connections.leave_the_pool()
     failing = False
     while not stopping.wait(PAUSE_AFTER_FAILURE if failing else 0):
         try:
-            job()
+            is_watching = job()
         except Exception as error:
             if not failing:
                 logger.warning("%s failed and will be retried: %r", job.__name__, error)
@@ -38,14 +45,14 @@ def _repeat(job: Job, seconds: float) -> None:
         else:
             failing = False
             stopping.wait(seconds)
+            if rests and not is_watching:
+                lively.wait(QUIET_SECONDS)
     alias.connection().close()
 
 
 def _start(**kwargs: object) -> None:
-    for job, seconds in _jobs:
-        threading.Thread(
-            target=_repeat, args=(job, seconds), name=job.__name__, daemon=True
-        ).start()
+    for job, *how in _jobs:
+        threading.Thread(target=_repeat, args=(job, *how), name=job.__name__, daemon=True).start()
 
 
 def _stop(**kwargs: object) -> None:

@@ -10,10 +10,11 @@ from chat_engine.db import queries
 from chat_engine.db.schema import read_sql
 from chat_engine.db.writes import bulk_write, write
 from chat_engine.errors import Conflict, InvalidField, InvalidRequest, NotFound
-from chat_engine.events import log
+from chat_engine.events import log, waking
 from chat_engine.events.models import Event
 from webhooks import destinations
 from webhooks.configuring import configure
+from webhooks.delivery import store
 from webhooks.models import Delivery, Endpoint, SentScore
 from webhooks.signing import new_secret
 
@@ -35,6 +36,8 @@ def check_new_name(name: str) -> None:
 def put_endpoint(name: str, **changes: Any) -> tuple[Endpoint, bool]:
     """Creates or changes an endpoint, and says whether it created it. What is left out stays."""
     origin = None
+    # Events that it did not want so far must not meet its new filter.
+    store.pass_over_events()
     if not Endpoint.objects.filter(name=name).exists():
         check_new_name(name)
         # Before the transaction, which would keep every other reader of the log waiting.
@@ -54,6 +57,7 @@ def _put(name: str, changes: dict[str, Any], origin: int | None) -> tuple[Endpoi
     kind, url = endpoint.kind, endpoint.url
     configure(endpoint, changes)
     endpoint.save()
+    waking.wake()
     if endpoint.kind != kind:
         SentScore.objects.filter(endpoint=endpoint).delete()
     elif endpoint.url != url:
@@ -127,6 +131,7 @@ def fill(
 def _send_anew(endpoint: Endpoint, queued: int) -> int:
     if queued > MAX_REPLAY:
         raise InvalidRequest(f"That is over {MAX_REPLAY} events. Narrow `since` and `until`.")
+    waking.wake()
     _doubt_scores(endpoint, message_id__in=endpoint.deliveries.values("event__message_id"))
     return queued
 

@@ -4,21 +4,12 @@ The broker carries only an endpoint's id. A lost task is asked for again, and a 
 the same endpoint finds the lease taken and ends.
 """
 
-import time
-from datetime import datetime
-
 from celery import shared_task
 
 from chat_engine import periodic
-from webhooks.delivery import store
+from webhooks.delivery.dispatcher import Dispatcher
 from webhooks.delivery.shift import MAX_SHIFT, SHORT_SHIFT, Shift
 from webhooks.services import MAX_ENDPOINTS
-
-# Polling, because NOTIFY would make all reactions queue for one lock as they commit.
-POLL = 0.01
-ASK_AGAIN_AFTER = 2
-
-_asked: dict[tuple[int, datetime], float] = {}
 
 
 # Limits of its own, since a host's would cut it short between sending and recording.
@@ -30,14 +21,16 @@ def deliver(endpoint_id: int) -> None:
     Shift(endpoint_id, MAX_SHIFT if has_slots_to_spare else SHORT_SHIFT).run()
 
 
+_dispatcher = Dispatcher(lambda endpoint_id: deliver.apply_async([endpoint_id], retry=False))
+
+
 def dispatch_webhooks() -> None:
-    now = time.monotonic()
-    for turn in [turn for turn, asked_at in _asked.items() if now - asked_at > ASK_AGAIN_AFTER]:
-        del _asked[turn]
-    for turn in store.endpoints_due():
-        if turn not in _asked:
-            deliver.apply_async([turn[0]], retry=False)
-            _asked[turn] = now
+    _dispatcher.hand_out()
 
 
-periodic.every(POLL, dispatch_webhooks)
+def watch_the_log() -> None:
+    dispatch_webhooks()
+    _dispatcher.wait()
+
+
+periodic.every(0, watch_the_log)

@@ -6,6 +6,7 @@ from uuid import UUID
 from chat_engine.db import locks, queries
 from chat_engine.db.schema import read_sql
 from chat_engine.db.writes import bulk_write
+from chat_engine.events import waking
 
 # The tables grow faster than their statistics, and a batch is small beside them.
 BY_INDEX = "SET LOCAL enable_seqscan = off; SET LOCAL jit = off"
@@ -34,6 +35,7 @@ def store_votes(rows: list[str], *, dry_run: bool, events: bool) -> int:
     locks.share_users(vote["user_id"] for vote in votes)
     locks.hold(messages={UUID(vote["message_id"]) for vote in votes}, alone=True)
     [(count, unfinished)] = queries.rows(_sql("newer") + _sql("votes"), asked)
+    waking.wake()
     if unfinished:
         queries.execute(_sql("reasons"), {"stored": unfinished, "events": events})
     return int(count)

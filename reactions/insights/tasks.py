@@ -8,4 +8,4 @@ def fold_tallies() -> None:
         tallies.fold()
 
 
-periodic.every(1, fold_tallies)
+periodic.every(1, fold_tallies, rests=True)

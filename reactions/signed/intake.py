@@ -18,6 +18,7 @@ from chat_engine.conversations.selectors import target_is_seen_by, visible_sessi
 from chat_engine.db import locks, rates
 from chat_engine.db.writes import write
 from chat_engine.errors import NotFound, Problem, Unavailable
+from chat_engine.events import waking
 from reactions.emoji import store
 from reactions.emoji.custom.selectors import usable_emoji
 from reactions.emoji.spelling import parse
@@ -47,7 +48,10 @@ def receive(space_id: UUID, records: Iterable[object], *, sender: str | None) ->
     return [_receive_one(space_id, text, sender) for text in records]
 
 
-def admit_waiting() -> None:
+def admit_waiting() -> bool:
+    """Says whether any were waiting."""
+    if not WaitingRecord.objects.exists():
+        return False
     _drop(WaitingRecord.objects.filter(received_at__lt=timezone.now() - MAX_WAIT))
     arrived = WaitingRecord.objects.filter(target_is_seen_by(F("sent_by"))).order_by("received_at")
     for waiting in arrived[:ADMITTED_AT_ONCE]:
@@ -57,6 +61,7 @@ def admit_waiting() -> None:
             raise
         except (Rejected, Problem):
             _drop(WaitingRecord.objects.filter(pk=waiting.pk))
+    return True
 
 
 @write
@@ -149,6 +154,7 @@ def _keep_waiting(record: Envelope, sender: str | None) -> None:
     limit = MAX_WAITING if sender is None else MAX_WAITING_PER_USER
     if in_space.filter(sent_by=sender).count() >= limit:
         raise Rejected(NO_ROOM)
+    waking.wake()
     WaitingRecord.objects.create(
         cid=record.cid,
         space_id=record.space_id,

@@ -13,6 +13,7 @@ from django.utils import timezone
 from chat_engine import vault
 from chat_engine.db.writes import write
 from chat_engine.errors import Conflict, InvalidField, NotFound
+from chat_engine.events import waking
 from chat_engine.ids import shown
 from chat_engine.outbound import client
 from chat_engine.outbound.masking import unmasked
@@ -41,6 +42,7 @@ def put_peer(space_id: UUID, name: str, *, url: str, key: str) -> tuple[Peer, bo
     url = unmasked(url, space.peers.filter(name=name).values_list("url", flat=True).first())
     settings = {"url": url.rstrip("/"), "sealed_key": vault.encrypt(key.strip().encode())}
     fresh = {"cursor": "", "error": None, "due_at": timezone.now()}
+    waking.wake()
     return space.peers.update_or_create(name=name, defaults=settings | fresh)
 
 

@@ -2,6 +2,7 @@ from celery import shared_task
 
 from chat_engine import periodic
 from reactions.signed import intake, peers
+from reactions.signed.models import Peer
 
 
 @shared_task(
@@ -11,10 +12,13 @@ def pull_records(peer_id: int) -> None:
     peers.pull(peer_id)
 
 
-def dispatch_pulls() -> None:
+def dispatch_pulls() -> bool:
+    if not Peer.objects.exists():
+        return False
     for peer_id in peers.claim_due():
         pull_records.apply_async([peer_id], retry=False)
+    return True
 
 
-periodic.every(0.5, dispatch_pulls)
-periodic.every(1, intake.admit_waiting)
+periodic.every(0.5, dispatch_pulls, rests=True)
+periodic.every(1, intake.admit_waiting, rests=True)

@@ -8,12 +8,17 @@ from uuid import UUID
 from django.db.models.functions import Now
 
 from chat_engine.db import queries
+from chat_engine.db.schema import read_sql
 from chat_engine.db.writes import single_write, write
 from chat_engine.encoding import to_json
 from webhooks.delivery.attempt import Outcome
 from webhooks.delivery.order import Due
 from webhooks.models import Endpoint
 
+LOOK = """
+    SELECT chat_sequence_events(), due.*
+    FROM (SELECT) always LEFT JOIN chat_endpoints_due() due ON true
+"""
 LEASE = """
     UPDATE chat_webhook_endpoints SET lease_holder = %(holder)s, leased_at = now()
     WHERE id = %(id)s
@@ -22,10 +27,26 @@ LEASE = """
 """
 
 
-@single_write
 def endpoints_due() -> list[tuple[int, datetime]]:
     """Each id comes with when it was last leased."""
-    return queries.rows("SELECT * FROM chat_endpoints_due()")
+    return look()[1]
+
+
+@single_write
+def look() -> tuple[int, list[tuple[int, datetime]]]:
+    """The log's head, and the endpoints that are due."""
+    rows = queries.rows(LOOK)
+    return rows[0][0], [(pk, leased_at) for _, pk, leased_at in rows if pk]
+
+
+def seconds_until_due() -> float | None:
+    found: float | None = queries.value(read_sql("webhooks", "outlook"))
+    return found
+
+
+@single_write
+def pass_over_events() -> None:
+    queries.execute("SELECT chat_pass_over_events(0)")
 
 
 @single_write

@@ -1,3 +1,19 @@
+-- Wakes the workers at the commit, but only if they sleep: NOTIFY makes commits queue for one lock.
+-- A sleeper holds this lock, which it cannot take while a writer that saw nobody asleep is under way.
+CREATE OR REPLACE FUNCTION chat_wake() RETURNS void
+LANGUAGE plpgsql AS $$
+BEGIN
+    IF NOT pg_try_advisory_xact_lock_shared(1667785076, 2) THEN
+        NOTIFY chat_engine;
+    END IF;
+END $$;
+
+-- Says whether writers will now wake the listeners. Another worker may hold the lock for all.
+CREATE OR REPLACE FUNCTION chat_fall_asleep() RETURNS boolean
+LANGUAGE sql AS $$
+    SELECT pg_try_advisory_lock(1667785076, 2) OR NOT pg_try_advisory_xact_lock_shared(1667785076, 2)
+$$;
+
 -- Adds an event to the caller's transaction, and returns its id. p_fields holds keys, and the
 -- payload the ids that they stand for. Those of a row that is gone already come under "given".
 CREATE OR REPLACE FUNCTION chat_append_event(
@@ -26,6 +42,7 @@ BEGIN
         )
     )
     RETURNING id INTO v_id;
+    PERFORM chat_wake();
     RETURN v_id;
 END $$;
 
