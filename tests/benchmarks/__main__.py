@@ -4,7 +4,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.benchmarks import firehose, insight, rpc, size, throughput, upgrade
+from tests.benchmarks import firehose, insight, quiet, rpc, size, throughput, upgrade
 from tests.benchmarks.rig import Rig
 
 PARTS = {
@@ -12,7 +12,9 @@ PARTS = {
     for part in (
         throughput.writes,
         throughput.webhooks,
-        throughput.latency,
+        throughput.kinds,
+        quiet.idle,
+        quiet.latency,
         throughput.contention,
         size.hot_message,
         size.stored,

@@ -63,7 +63,10 @@ class Rig(ExitStack):
     def __init__(self, folder):
         super().__init__()
         self.folder = folder
-        self.postgres = Postgres(folder / "postgres", folder / "postgres/socket")
+        # The port is for PgBouncer alone.
+        self.port = free_port()
+        options = ["--listen_addresses=127.0.0.1", f"--port={self.port}"]
+        self.postgres = Postgres(folder / "postgres", folder / "postgres/socket", options)
         self.enter_context(self.postgres.shared())
         self.redis = self.enter_context(Redis(folder))
         port = free_port()
@@ -76,7 +79,7 @@ class Rig(ExitStack):
 
     def new_database(self):
         self._databases += 1
-        url = f"postgres://postgres@/{{}}?host={self.postgres.socket_dir}"
+        url = f"postgres://postgres@/{{}}?host={self.postgres.socket_dir}&port={self.port}"
         with psycopg.connect(url.format("postgres"), autocommit=True) as db:
             db.execute(f"CREATE DATABASE bench{self._databases}")
         return url.format(f"bench{self._databases}")
@@ -147,6 +150,7 @@ class Ours(Contender):
         self.serve = self.installation.serve("--workers", str(WEB_WORKERS), *arguments)
         try:
             self.rig.wrk(self.url, "votes", self.fresh_messages(500), 500, seconds=2)
+            self.rig.wrk(self.url, "emoji", self.fresh_messages(500), 500, seconds=1)
             if "--only" not in arguments:
                 self.settle()
             yield self

@@ -1,16 +1,16 @@
 """Reactions and webhooks a second, against the baseline and against pgbench."""
 
-import datetime
+import itertools
 import re
 import subprocess
 import time
+from concurrent.futures import ThreadPoolExecutor
 from statistics import median
 
 from chat_engine.server.postgres import binary
 from tests.benchmarks.report import compare, report
-from tests.benchmarks.rig import HERE, ROUNDS, SECONDS, Baseline, Ours, message_id
+from tests.benchmarks.rig import HERE, ROUNDS, SECONDS, USERS, Baseline, Ours, message_id
 from tests.support.api import ok
-from tests.support.receiver import Receiver
 
 REACT_MANY = """
     SELECT count(chat_react(%s, 'drain-' || n, NULL, 'like', NULL, NULL, NULL, NULL))
@@ -90,32 +90,43 @@ def webhooks(rig):
     compare("Events/s draining in batches of 100, against the baseline", drains, textbook)
 
 
-def latency(rig):
-    """With the embedded broker. The event's timestamp is taken just before its commit."""
-    delays = []
+def bulk_rate(ours):
+    """Two clients send 1,000 changes at a time, as wrk's single votes would have made them."""
+    base, numbers, before = ours.fresh_messages(10_000), itertools.count(), ours.head()
 
-    def measure(request):
-        happened = datetime.datetime.fromisoformat(request.received.json["timestamp"])
-        delays.append((time.time() - happened.timestamp()) * 1000)
-        request.answer()
+    def send(ends_at):
+        while time.monotonic() < ends_at:
+            turn = next(numbers)
+            votes = [
+                {
+                    "message_id": message_id(base + (user + turn * 7919) % 10_000),
+                    "user_id": f"user-{user}",
+                }
+                for user in (n % USERS for n in range(turn * 333, turn * 333 + 333))
+            ]
+            votes = [
+                vote | {"reaction_type": kind}
+                for kind in ("like", "dislike", "none")
+                for vote in votes
+            ]
+            results = ok(ours.api.service.post("/reactions", {"reactions": votes}))["results"]
+            assert {result["status"] for result in results} == {200}
 
-    with Ours(rig, CELERY_BROKER_URL="") as ours, ours.running(), Receiver() as receiver:
-        receiver.behave = measure
-        ok(ours.api.service.put("/webhooks/timed", {"url": receiver.url}))
-        message = ours.api.message()
-        for number in range(60):
-            # Long enough for the delivery task before it to have ended.
-            time.sleep(0.4 + number % 10 / 1000)
-            ok(ours.api.user(f"user-{number}").react(message, "like"))
-        receiver.wait_for(60)
-        report("Commit to webhook when idle: median, ms", [median(delays)])
-        report("Commit to webhook when idle: p95, ms", [sorted(delays)[56]])
+    started = time.monotonic()
+    with ThreadPoolExecutor(2) as clients:
+        list(clients.map(send, [started + SECONDS] * 2))
+    return (ours.head() - before) / (time.monotonic() - started)
 
-        receiver.behave = lambda request: (time.sleep(0.1), request.answer())
-        started = time.monotonic()
-        ours.db.execute(REACT_MANY, [message, 1, 1500])
-        receiver.wait_for(1560)
-        report("Webhooks/s to a receiver that takes 100 ms", [1500 / (time.monotonic() - started)])
+
+def kinds(rig):
+    votes, emoji, bulk = [], [], []
+    with Ours(rig) as ours, ours.running("--only", "web"):
+        for _ in range(ROUNDS):
+            votes.append(ours.write().rate)
+            emoji.append(ours.write("emoji").rate)
+            bulk.append(bulk_rate(ours))
+    compare("Emoji/s, against votes", emoji, votes)
+    compare("Votes/s through POST /reactions, against single calls", bulk, votes)
 
 
 def contention(rig):

@@ -1,4 +1,3 @@
-import os
 import shlex
 import shutil
 
@@ -10,19 +9,7 @@ from tests.support.images import image
 from tests.support.main_job import do_the_main_job
 from tests.support.packaging import ROOT
 from tests.support.processes import Installation, Process, free_port, listens, program
-from tests.support.services import Redis
-
-PGBOUNCER = """
-[databases]
-postgres = host=127.0.0.1 port={postgres} user=postgres
-[pgbouncer]
-listen_addr = 127.0.0.1
-listen_port = {port}
-unix_socket_dir =
-auth_type = any
-pool_mode = transaction
-default_pool_size = 4
-"""
+from tests.support.services import Redis, pgbouncer
 
 
 def test_the_compose_files_commands_do_the_main_job(tmp_path, receiver):
@@ -44,15 +31,11 @@ def test_the_compose_files_commands_do_the_main_job(tmp_path, receiver):
 
 
 def test_everything_works_through_pgbouncer_in_transaction_mode(tmp_path, receiver):
-    port = free_port()
-    with external_postgres(tmp_path) as postgres, Installation(tmp_path) as installation:
-        (config := tmp_path / "pgbouncer.ini").write_text(
-            PGBOUNCER.format(postgres=postgres.port, port=port)
-        )
-        as_nobody = ["--user", "nobody"] if os.geteuid() == 0 else []
-        installation.processes.append(pooler := Process([program("pgbouncer"), *as_nobody, config]))
-        pooler.wait_until(lambda: listens(port))
-        installation.env["DATABASE_URL"] = f"postgres://postgres@127.0.0.1:{port}/postgres"
+    with (
+        external_postgres(tmp_path) as postgres,
+        pgbouncer(tmp_path, "127.0.0.1", postgres.port, "postgres") as url,
+        Installation(tmp_path, DATABASE_URL=url) as installation,
+    ):
         installation.serve()
         message = do_the_main_job(installation.api, receiver)
         ok(installation.api.user("alice").add("👍", message_id=message))

@@ -3,11 +3,38 @@
 import os
 import signal
 import subprocess
+from contextlib import contextmanager
 from pathlib import Path
 
 import kombu
 
 from tests.support.processes import Process, free_port, listens, program
+
+PGBOUNCER = """
+[databases]
+* = host={host} port={postgres} user=postgres
+[pgbouncer]
+listen_addr = 127.0.0.1
+listen_port = {port}
+unix_socket_dir =
+auth_type = any
+pool_mode = transaction
+default_pool_size = 4
+"""
+
+
+@contextmanager
+def pgbouncer(folder, host, postgres_port, database):
+    """In transaction mode. Yields the database's URL through it."""
+    port, config = free_port(), folder / "pgbouncer.ini"
+    config.write_text(PGBOUNCER.format(host=host, postgres=postgres_port, port=port))
+    as_nobody = ["--user", "nobody"] if os.geteuid() == 0 else []
+    pooler = Process([program("pgbouncer"), *as_nobody, config])
+    try:
+        pooler.wait_until(lambda: listens(port))
+        yield f"postgres://postgres@127.0.0.1:{port}/{database}"
+    finally:
+        pooler.kill()
 
 
 class Broker:
