@@ -66,7 +66,8 @@ def test_a_user_whose_lock_is_held_holds_up_no_neighbour(api, monkeypatch):
 def test_votes_that_arrive_together_share_commits(api, sql):
     message = api.message()
     sql(
-        "CREATE FUNCTION slow() RETURNS trigger AS 'BEGIN PERFORM pg_sleep(0.02); RETURN NULL; END' LANGUAGE plpgsql"
+        "CREATE FUNCTION slow() RETURNS trigger LANGUAGE plpgsql "
+        "AS 'BEGIN PERFORM pg_sleep(0.02); RETURN NULL; END'"
     )
     sql("CREATE TRIGGER slow AFTER INSERT ON message_reactions EXECUTE FUNCTION slow()")
     try:

@@ -1,8 +1,10 @@
 """Real processes of the product, each test's on a data folder and ports of their own."""
 
 import atexit
+import hashlib
 import itertools
 import os
+import secrets
 import shutil
 import signal
 import socket
@@ -25,6 +27,9 @@ from tests.support.waiting import eventually
 
 COMMAND = str(Path(sys.executable).with_name("chat-engine"))
 JWT_SECRET = "a secret for tests, long enough for HS256"
+NEW_KEY = """
+    INSERT INTO chat_service_keys (name, prefix, digest, read_only) VALUES ('tests', %s, %s, false)
+"""
 
 # Below the range that the system hands to outgoing connections, and apart for each test process.
 _first = 20000 + 1000 * int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
@@ -122,6 +127,7 @@ class Installation:
         self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self.processes = []
+        self._is_copied = False
         inherited = {
             name: value
             for name, value in os.environ.items()
@@ -175,11 +181,21 @@ class Installation:
         plain = (self.command, self.env["CHAT_ENGINE_DATA_DIR"]) == (COMMAND, str(data))
         if plain and not (data.exists() or "--demo" in arguments or "DATABASE_URL" in self.env):
             subprocess.run(["cp", "-a", migrated_data(), data], check=True)
+            self._is_copied = True
         return self.start("serve", "--port", str(self.port), *arguments).wait_for("Ready on")
 
     @cached_property
     def api(self):
-        return Api(over_http(self.url), self.output_of("create-key", "tests"), JWT_SECRET)
+        return Api(over_http(self.url), self._new_key(), JWT_SECRET)
+
+    def _new_key(self):
+        """Where the test's own `serve` has made the tables, a row is quicker than a command."""
+        if not (self.processes and self._is_copied):
+            return self.output_of("create-key", "tests")
+        key = f"cek_{secrets.token_urlsafe(32)}"
+        with self.connect() as db:
+            db.execute(NEW_KEY, [key[:12], hashlib.sha256(key.encode()).hexdigest()])
+        return key
 
     @property
     def postgres(self):

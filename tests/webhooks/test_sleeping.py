@@ -5,7 +5,7 @@ from tests.support.api import ok
 from tests.support.databases import other_connection
 from tests.support.waiting import eventually
 
-ASLEEP = "SELECT FROM pg_locks WHERE (classid, objid, mode) = (1667785076, 2, 'ExclusiveLock')"
+ASLEEP = "SELECT 1 FROM pg_locks WHERE (classid, objid, mode) = (1667785076, 2, 'ExclusiveLock')"
 EVENT = "SELECT chat_append_event('webhook.test', now(), NULL, '{}')"
 
 
