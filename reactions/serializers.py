@@ -36,12 +36,12 @@ class ReactionAnswer(serializers.Serializer):
     applied = Flag(help_text="True for like and dislike, false for none.")
 
 
-class BulkItem(ReactionBody):
+class VoteItem(ReactionBody):
     message_id = Id()
     user_id = UserId()
 
 
-@extend_schema_field(BulkItem)
+@extend_schema_field(VoteItem)
 class _CheckedLater(serializers.Field):
     """A bad one must not fail its neighbours."""
 
@@ -49,11 +49,11 @@ class _CheckedLater(serializers.Field):
         return data
 
 
-class BulkBody(MendedBody):
+class VotesBody(MendedBody):
     reactions = Items(child=_CheckedLater(), max_length=MAX_BULK)
 
 
-class BulkResult(serializers.Serializer):
+class VoteResult(serializers.Serializer):
     status = serializers.IntegerField(help_text="Of the user's own call.")
     message_id = Id(required=False)
     reaction_type = OneOf(REACTION_TYPES, required=False)
@@ -63,8 +63,8 @@ class BulkResult(serializers.Serializer):
     retry_after = serializers.IntegerField(required=False, help_text="In seconds.")
 
 
-class BulkAnswer(serializers.Serializer):
-    results = BulkResult(many=True)
+class VotesAnswer(serializers.Serializer):
+    results = VoteResult(many=True)
 
 
 class BatchQuery(serializers.Serializer):

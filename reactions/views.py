@@ -17,13 +17,13 @@ from reactions import bulk, selectors, services
 from reactions.serializers import (
     BatchAnswer,
     BatchQuery,
-    BulkAnswer,
-    BulkBody,
-    BulkItem,
     FeedbackAnswer,
     ReactionAnswer,
     ReactionBody,
     SummaryAnswer,
+    VoteItem,
+    VotesAnswer,
+    VotesBody,
 )
 
 
@@ -66,7 +66,7 @@ class BatchView(ApiView):
         )
         return answer({"results": found})
 
-    @operation(Access.SERVICE, {200: BulkAnswer}, body=BulkBody, max_bytes=10 * bodies.MB)
+    @operation(Access.SERVICE, {200: VotesAnswer}, body=VotesBody, max_bytes=10 * bodies.MB)
     def post(self, call: Call) -> HttpResponse:
         """Like, dislike or un-react up to 1,000 times, for any users
 
@@ -85,7 +85,7 @@ class BatchView(ApiView):
 def _checked(item: object) -> dict[str, Any] | Problem:
     try:
         bodies.check(item)
-        return validated(BulkItem, item)
+        return validated(VoteItem, item)
     except Problem as problem:
         return problem
 
