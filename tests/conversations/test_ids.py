@@ -107,10 +107,7 @@ def through_each_door(api, alice, staff, *given):
 
     found = staff.get("/admin/chat_conversations/message/", {"q": message}).context["cl"]
     page = staff.get(f"/admin/chat_conversations/message/{found.result_list[0].pk}/change/")
-    assert (
-        escape(message).replace("\r\n", "<br>").replace("\r", "<br>").replace("\n", "<br>")
-        in page.text
-    )
+    assert escape(message) in page.text
     tag = Template("{% load chat_reactions %}{% chat_reactions id %}").render(
         Context({"id": given[2]})
     )

@@ -92,7 +92,7 @@ def test_a_client_that_stops_reading_is_dropped_and_others_go_on(server):
         for vote in ("like", "dislike") * 2:
             for message in messages:
                 ok(alice.react(message, vote))
-            assert len({healthy.next()["message_id"] for _ in messages}) == len(messages)
+                assert healthy.next()["message_id"] == message
 
         process, port = stream_process(server, healthy.url), stalled.getsockname()[1]
 

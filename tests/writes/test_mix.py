@@ -31,9 +31,10 @@ GUARD = """
 def world(installation, receiver):
     installation.env |= {"CHAT_ENGINE_EMOJI_RATE": "100000/hour", "CHAT_ENGINE_LOG_LEVEL": "error"}
     installation.serve()
+    api = installation.api
     with installation.connect() as db:
         db.execute(GUARD)
-    return World(installation.api, receiver.url)
+    return World(api, receiver.url)
 
 
 def churn(world, seed):
