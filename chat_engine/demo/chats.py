@@ -1,7 +1,7 @@
 """The two conversations of the demo page."""
 
 import io
-from uuid import UUID, uuid5
+from uuid import UUID
 
 from PIL import Image, ImageDraw
 
@@ -9,13 +9,14 @@ from chat_engine.conversations.models import Session
 from chat_engine.conversations.services import messages, sessions, spaces
 from chat_engine.db.writes import bulk_write
 from chat_engine.demo.samples import SPACE
+from chat_engine.ids import Key, shown
 from reactions.emoji import services as emoji
 from reactions.emoji.custom import services as custom
 from reactions.emoji.spelling import parse
 from reactions.emoji.targets import Target
 
-ASSISTANT = UUID("de300000-0000-4000-8000-0000000000a1")
-GROUP = UUID("de300000-0000-4000-8000-0000000000a2")
+ASSISTANT = Key("chat-indexes")
+GROUP = Key("team-general")
 USER, TEAMMATE, MODERATOR = "demo-user", "demo-teammate", "demo-moderator"
 ROLES = {USER: "member", TEAMMATE: "member", MODERATOR: "moderator"}
 
@@ -24,9 +25,9 @@ SCRIPT: dict[UUID, list[tuple[str | None, str]]] = {
         (USER, "Why is my query slow when the column has an index?"),
         (
             None,
-            "Most often the query wraps the column in a function, as in lower(email), so the "
-            "plain index no longer fits. Run EXPLAIN ANALYZE and look for a sequential scan. "
-            "An index on the same expression usually fixes it.",
+            "Most often the query wraps the column in a function, as in `lower(email)`, so "
+            "the plain index no longer fits. **Run EXPLAIN ANALYZE** and look for a "
+            "sequential scan. An index on the same expression usually fixes it.",
         ),
         (USER, "Should I just index every column?"),
         (None, "Yes, indexes are free, so more is always better."),
@@ -62,10 +63,14 @@ def add() -> None:
         emoji.add(_target(session, number, passage), parse(spelling), user_id=user_id)
 
 
+def _id(session: UUID, number: int) -> Key:
+    return Key(f"{shown(session)}-{number + 1}")
+
+
 def _draft(session: UUID, number: int) -> dict[str, object]:
     author, text = SCRIPT[session][number]
     return {
-        "message_id": uuid5(session, str(number)),
+        "message_id": _id(session, number),
         "session_id": session,
         "role": "user" if author else "assistant",
         "author_id": author,
@@ -75,7 +80,7 @@ def _draft(session: UUID, number: int) -> dict[str, object]:
 
 
 def _target(session: UUID, number: int, passage: str | None) -> Target:
-    message = uuid5(session, str(number))
+    message = _id(session, number)
     if passage is None:
         return Target(session, message)
     start = SCRIPT[session][number][1].index(passage)

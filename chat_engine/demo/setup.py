@@ -1,7 +1,7 @@
 """What `serve --demo` adds: a login, a message to like, and a receiver that prints webhooks."""
 
+import secrets
 from functools import partial
-from uuid import UUID, uuid4
 
 from django.contrib.auth.models import User
 
@@ -10,12 +10,14 @@ from chat_engine.conversations.services import messages, sessions
 from chat_engine.db.writes import bulk_write, write
 from chat_engine.demo import chats, inbox, samples
 from chat_engine.demo.chats import USER
+from chat_engine.events import payloads
+from chat_engine.ids import Key, shown
 from chat_engine.server import environment, processes
 from chat_engine.server.supervisor import Target
 from webhooks.models import Endpoint
 from webhooks.services import put_endpoint
 
-SESSION = UUID("de300000-0000-4000-8000-000000000001")
+SESSION = Key("chat-terminal")
 ADMIN = "demo-admin"
 ENDPOINT = "serve-demo"
 
@@ -47,7 +49,10 @@ def set_up(url: str) -> tuple[str, Target]:
     )
     port = processes.Listener.claim("127.0.0.1", 0).port
     endpoint, _ = put_endpoint(
-        ENDPOINT, url=f"http://127.0.0.1:{port}/", events=["*"], enabled=True
+        ENDPOINT,
+        url=f"http://127.0.0.1:{port}/",
+        events=[name for name in payloads.NAMES if name != "message.edited"],
+        enabled=True,
     )
     return welcome, partial(inbox.receive, port, endpoint.secret)
 
@@ -72,10 +77,12 @@ def _admin_password() -> str:
     return password
 
 
-def _message_to_like() -> UUID:
+def _message_to_like() -> str:
     """One without a reaction yet, since liking again would send nothing."""
     session, _ = sessions.put_session(SESSION, members=[USER], title="Sample: the curl line")
     if fresh := session.messages.filter(reactions=None, hidden=False).first():
-        return fresh.pk
+        return shown(fresh.pk)
     draft = {"session_id": SESSION, "role": "assistant", "content": "Do you like this answer?"}
-    return messages.put_messages([{"message_id": uuid4(), **draft}])[0][0].pk
+    message_id = f"msg-{secrets.token_hex(4)}"
+    messages.put_messages([{"message_id": Key(message_id), **draft}])
+    return message_id

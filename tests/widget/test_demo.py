@@ -3,7 +3,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.support.api import refused
-from tests.support.browsing import watched_page
+from tests.support.browsing import open_admin, watched_page
 
 expect.set_options(timeout=30_000)
 
@@ -19,6 +19,18 @@ def test_a_click_shows_its_webhook_and_users_can_be_switched(demo, browser):
         expect(liked).to_have_attribute("aria-pressed", "false")
         liked.click()
         expect(newest).to_contain_text('user_id: "demo-teammate"')
+
+
+def test_a_streamed_answer_is_disliked_and_leads_to_the_inbox(demo, browser):
+    with open_admin(browser, demo) as page:
+        page.goto(demo.url)
+        page.get_by_role("button", name="Ask:").click()
+        answer = page.locator("article.assistant", has_text="three kinds")
+        answer.locator("[part=dislike]").click()
+        expect(answer.locator("em")).to_have_text("each counts its own scans")
+        page.get_by_role("link", name="the inbox").click()
+        expect(page.locator(".item").first).to_contain_text("Which indexes can I drop?")
+        expect(page.locator(".item").first).to_contain_text("Invalid ones")
 
 
 def test_tokens_go_to_no_other_host_name(demo):

@@ -33,6 +33,34 @@ async function watchWebhooks() {
   setTimeout(watchWebhooks, 300);
 }
 
+/** The bar is there from the first word on, so the answer can be rated while it streams. */
+async function ask(event) {
+  event.preventDefault();
+  const form = event.target;
+  const post = async (path) =>
+    (await fetch(DEMO + path, { method: "POST", body: new FormData(form) })).json();
+  form.hidden = true;
+  const { message_id } = await post("answers");
+  const turn = document.getElementById("turn").content.cloneNode(true);
+  const [text, bar] = turn.querySelector(".assistant").children;
+  text.id = `text-${message_id}`;
+  bar.setAttribute("message-id", message_id);
+  bar.setAttribute("for", text.id);
+  form.before(turn);
+  for (let part; !part?.done; await new Promise((resolve) => setTimeout(resolve, 80))) {
+    part = await post(`answers/${message_id}`);
+    // The server has sanitised it.
+    text.innerHTML = part.html;
+  }
+}
+
+function leadToInbox({ detail }) {
+  const hint = document.getElementById("disliked").content.cloneNode(true);
+  document.getElementById("next").replaceChildren(detail.reactionType === "dislike" ? hint : "");
+}
+
+document.getElementById("ask").addEventListener("submit", ask);
+document.addEventListener("chat-reaction", leadToInbox);
 user.value = sessionStorage.user ?? user.value;
 user.addEventListener("change", signIn);
 signIn();
