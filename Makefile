@@ -31,10 +31,10 @@ proto: $(VENV)/.installed-dev ## Generate the code of reactions.proto again.
 	$(BIN)/python -m grpc_tools.protoc -I. --python_out=$(OUT) --pyi_out=$(OUT) \
 		--grpc_python_out=$(OUT) reactions/rpc/reactions.proto
 
-requirements: ## Pin the ranges in pyproject.toml again. Needs uv.
-	uv pip compile -q --universal --python-version 3.11 --no-header --no-annotate \
+requirements: ## Pin the ranges in pyproject.toml again.
+	$(BIN)/uv pip compile -q --universal --python-version 3.11 --no-header --no-annotate \
 		-c constraints.txt pyproject.toml -o requirements.txt
-	uv pip compile -q --universal --python-version 3.11 --no-header --no-annotate \
+	$(BIN)/uv pip compile -q --universal --python-version 3.11 --no-header --no-annotate \
 		-c requirements.txt --all-extras pyproject.toml -o requirements-dev.txt
 
 node_modules: package.json

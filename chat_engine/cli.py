@@ -1,5 +1,6 @@
 """The `chat-engine` command: Django's command line, with the database brought up around it."""
 
+import gc
 import os
 import signal
 import sys
@@ -20,6 +21,8 @@ WITHOUT_SCHEMA = {"migrate", "makemigrations", "showmigrations", "sqlmigrate", "
 
 
 def main() -> None:
+    # With the default of 700, a tenth of the start goes to collecting what imports leave alive.
+    gc.set_threshold(20_000)
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "chat_engine.settings")
     command, *arguments = sys.argv[1:] or ["help"]
     if not command.startswith("-"):

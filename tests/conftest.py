@@ -22,6 +22,8 @@ from tests.support.receiver import Receiver  # noqa: E402
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
 
+SLOW = ("/faults/", "/host/", "/deploy/", "/server/", "test_mix", "test_fuzzing", "/releases/")
+
 
 @pytest.fixture(scope="session")
 def django_db_modify_db_settings():
@@ -136,3 +138,8 @@ def demo(tmp_path_factory):
     with Installation(tmp_path_factory.mktemp("demo")) as installation:
         installation.serve("--demo").wait_for("curl ")
         yield installation
+
+
+def pytest_collection_modifyitems(items):
+    """The files that take longest go first, so that no test process is left with one at the end."""
+    items.sort(key=lambda item: not any(slow in item.nodeid for slow in SLOW))

@@ -13,7 +13,7 @@ from playwright.sync_api import expect
 from tests.support.api import Api, new_id, ok
 from tests.support.browsing import watched_page
 from tests.support.databases import external_postgres
-from tests.support.packaging import ROOT, build_wheel, install, only_in_ci
+from tests.support.packaging import ROOT, build_wheel, install_quickly, only_in_ci
 from tests.support.processes import Installation, Process, listens, over_http
 from tests.support.services import Redis
 
@@ -52,7 +52,7 @@ def follow_the_docs(folder):
 @pytest.mark.parametrize("django", ["5.2", "6"])
 def test_the_apps_work_inside_a_host_project(tmp_path, receiver, browser, django):
     python = sys.executable if django == "5.2" else python_for_django_6()
-    programs = install(tmp_path, python, build_wheel(tmp_path), f"django=={django}.*")
+    programs = install_quickly(tmp_path, python, build_wheel(tmp_path), f"django=={django}.*")
     example, message = follow_the_docs(tmp_path), new_id()
     with external_postgres(tmp_path) as postgres, Redis(tmp_path) as redis:
         env = {"DATABASE_URL": postgres.url, "CELERY_BROKER_URL": redis.url, "MESSAGE": message}

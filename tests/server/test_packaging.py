@@ -8,8 +8,14 @@ import pytest
 import requests
 
 from tests.support.main_job import do_the_main_job
-from tests.support.packaging import ROOT, build_wheel, install, only_in_ci
+from tests.support.packaging import ROOT, build_wheel, install, install_quickly, only_in_ci
 from tests.support.processes import Installation, program
+
+START = "import django, sys; django.setup(); import chat_engine.urls, {}; print(*sys.modules)"
+LOAD = {
+    "atproto": START.format("reactions.atproto.firehose"),
+    "grpc": START.format("reactions.rpc.web, reactions.rpc.native"),
+}
 
 
 def from_git(folder):
@@ -25,20 +31,35 @@ def from_git(folder):
 
 
 @only_in_ci
-@pytest.mark.parametrize("source", [build_wheel, from_git])
-def test_the_installed_command_does_the_main_job(tmp_path, receiver, source):
-    programs = install(tmp_path, sys.executable, source(tmp_path))
+@pytest.mark.parametrize(
+    ("source", "installer"), [(build_wheel, install_quickly), (from_git, install)]
+)
+def test_the_installed_command_does_the_main_job(tmp_path, receiver, source, installer):
+    programs = installer(tmp_path, sys.executable, source(tmp_path))
     with Installation(tmp_path, command=str(programs / "chat-engine")) as installation:
         installation.serve()
         do_the_main_job(installation.api, receiver)
         for path in ("/docs", "/admin/login/", "/static/insights/dashboard.css", "/widget/bar.js"):
             assert requests.get(installation.url + path).status_code == 200
-        modules = installation.output_of(
-            "shell", "-c", "import sys, chat_engine.urls; print(*sys.modules)"
-        )
-        assert "reactions.emoji" in modules
-        assert "reactions.atproto" not in modules
-        asked = installation.run("check", CHAT_ENGINE_ATPROTO_FIREHOSE_URL="ws://127.0.0.1:9")
-        assert "[atproto]" in asked.stderr
-        [line] = installation.run("serve", "--port=0", "--grpc-port=0").stderr.splitlines()
-        assert "[grpc]" in line
+
+
+@only_in_ci
+def test_each_extra_is_there_only_once_it_is_installed(tmp_path):
+    wheel = build_wheel(tmp_path)
+    for extra, absent, asking in [
+        ("atproto", "rpc", ["serve", "--port=0", "--grpc-port=0"]),
+        ("grpc", "atproto", ["check"]),
+    ]:
+        programs = install_quickly(tmp_path / extra, sys.executable, f"{wheel}[{extra}]")
+        with Installation(tmp_path, command=str(programs / "chat-engine")) as installation:
+            installation.env["DJANGO_SETTINGS_MODULE"] = "chat_engine.settings"
+            loaded = subprocess.check_output(
+                [programs / "python", "-c", LOAD[extra]],
+                env=installation.env,
+                cwd=tmp_path,
+                text=True,
+            )
+            assert f"reactions.{absent}" not in loaded
+            installation.env["CHAT_ENGINE_ATPROTO_FIREHOSE_URL"] = "ws://127.0.0.1:9"
+            [line] = installation.run(*asking).stderr.splitlines()
+            assert f"pip install 'chat-engine-reactions[{absent.replace('rpc', 'grpc')}]'" in line

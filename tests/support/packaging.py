@@ -18,7 +18,16 @@ def run(*command):
 
 
 def build_wheel(folder):
-    run(sys.executable, "-m", "build", "--wheel", "--outdir", folder / "dist", ROOT)
+    run(
+        sys.executable,
+        "-m",
+        "build",
+        "--wheel",
+        "--installer=uv",
+        "--outdir",
+        folder / "dist",
+        ROOT,
+    )
     return next((folder / "dist").glob("*.whl"))
 
 
@@ -26,4 +35,12 @@ def install(folder, python, *requirements):
     """Into an empty environment. Returns its folder of programs."""
     run(python, "-m", "venv", folder / "venv")
     run(folder / "venv/bin/pip", "install", "--quiet", "--no-compile", *requirements)
+    return folder / "venv/bin"
+
+
+def install_quickly(folder, python, *requirements):
+    """The same by uv, which takes seconds where pip takes half a minute."""
+    uv = [sys.executable, "-m", "uv", "--quiet"]
+    run(*uv, "venv", "--no-python-downloads", "--python", python, folder / "venv")
+    run(*uv, "pip", "install", "--python", folder / "venv/bin/python", *requirements)
     return folder / "venv/bin"

@@ -176,10 +176,10 @@ class Installation:
         return self.processes[-1]
 
     def serve(self, *arguments):
-        """Only the demo, and a command or folder of the test's choice, make their own database."""
+        """Only a command or a folder of the test's choice makes its own database."""
         data = self.folder / "data"
         plain = (self.command, self.env["CHAT_ENGINE_DATA_DIR"]) == (COMMAND, str(data))
-        if plain and not (data.exists() or "--demo" in arguments or "DATABASE_URL" in self.env):
+        if plain and not (data.exists() or "DATABASE_URL" in self.env):
             subprocess.run(["cp", "-a", migrated_data(), data], check=True)
             self._is_copied = True
         return self.start("serve", "--port", str(self.port), *arguments).wait_for("Ready on")
