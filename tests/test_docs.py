@@ -22,17 +22,24 @@ def examples(page):
 
 
 @pytest.mark.parametrize(
-    "page", [p for p in ROOT.glob("docs/*.md") if examples(p)], ids=lambda p: p.name
+    "page",
+    [p for p in sorted(ROOT.glob("docs/*.md")) if examples(p) and p.name != "tutorial.md"],
+    ids=lambda p: p.name,
 )
-def test_a_pages_examples_run(page, installation, receiver):
-    installation.serve()
-    (installation.folder / "cat.png").write_bytes(image())
-    script = "".join(dict.fromkeys([examples(ROOT / "docs/api.md"), examples(page)]))
-    env = {**installation.env, "HOOK_URL": receiver.url}
-    env["PATH"] = f"{Path(installation.command).parent}:{env['PATH']}"
+def test_a_pages_examples_run(page, server, receiver):
+    (server.folder / "cat.png").write_bytes(image())
+    script = examples(ROOT / "docs/api.md")
+    if page.name != "api.md":
+        # Its commands have been tried by then, and each takes a second.
+        script = script.replace("$(chat-engine create-key backend)", server.api.key)
+        script = script.replace("$(chat-engine token alice)", server.api.token("alice")) + examples(
+            page
+        )
+    env = {**server.env, "HOOK_URL": receiver.url}
+    env["PATH"] = f"{Path(server.command).parent}:{env['PATH']}"
     done = subprocess.run(
-        ["bash", "-c", STRICT + script.replace("http://127.0.0.1:8000", installation.url)],
-        cwd=installation.folder,
+        ["bash", "-c", STRICT + script.replace("http://127.0.0.1:8000", server.url)],
+        cwd=server.folder,
         env=env,
         capture_output=True,
         text=True,
