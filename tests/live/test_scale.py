@@ -40,7 +40,7 @@ def stream_process(server, url):
     port = urlsplit(url).port
     [found] = [
         process
-        for process in server.processes[0].family()
+        for process in server.processes[0].without_postgres()
         if any(c.laddr.port == port and c.raddr for c in process.net_connections())
     ]
     return found

@@ -178,7 +178,10 @@ def test_the_listener_describes_itself_and_stops_gracefully(installation):
     serve = server.serve("--only", "web", "--workers", "1", "--grpc-port", str(server.grpc_port))
     api, message = server.api, server.api.message()
     listening = {
-        c.laddr.ip for p in serve.family() for c in p.net_connections() if c.status == "LISTEN"
+        c.laddr.ip
+        for p in serve.without_postgres()
+        for c in p.net_connections()
+        if c.status == "LISTEN"
     }
     assert listening <= {"127.0.0.1", "::ffff:127.0.0.1"}
     with grpc.insecure_channel(f"127.0.0.1:{server.grpc_port}") as channel, server.connect() as db:

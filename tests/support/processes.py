@@ -88,6 +88,14 @@ class Process:
         own = psutil.Process(self.popen.pid)
         return [own, *own.children(recursive=True)]
 
+    def without_postgres(self):
+        """Its family, less the database, whose backends come and go."""
+        found = []
+        for process in self.family():
+            with suppress(psutil.NoSuchProcess):
+                found += [process] if process.name() != "postgres" else []
+        return found
+
     def stop(self, number=signal.SIGTERM):
         self.popen.send_signal(number)
         return self.popen.wait(60)

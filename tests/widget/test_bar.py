@@ -33,7 +33,7 @@ def test_the_documented_snippet_works(server, api, site, visit, session):
     message = api.message(session)
     html = html.replace("https://reactions.example.com", server.url)
     page = visit("nobody", "")
-    site.page = re.sub(r"3e55a6e0-[-0-9]+", message, html)
+    site.page = html.replace("msg-aB3xY9", message)
     page.route("**/my/reaction-token", lambda route: route.fulfill(body=api.token("alice")))
     page.reload()
     button(page, "Like").click()
@@ -76,7 +76,7 @@ def test_clicks_show_at_once_and_the_last_one_wins(api, alice, visit, message):
     assert alice.counts(message) == (0, 0)
     held[0].continue_()
     settle(page, lambda: alice.counts(message) == (0, 1))
-    assert len(sent(page, "POST .*/reaction$")) == 2
+    settle(page, lambda: len(sent(page, "POST .*/reaction$")) == 2)
     expect(button(page, "Like")).to_have_attribute("aria-pressed", "false")
 
 
