@@ -15,6 +15,7 @@ from chat_engine.server.postgres import Postgres
 pytest.register_assert_rewrite("tests.support")
 
 from tests.support.api import Api  # noqa: E402
+from tests.support.browsing import CHROMIUM_OPTIONS  # noqa: E402
 from tests.support.databases import empty_tables  # noqa: E402
 from tests.support.processes import Installation, program  # noqa: E402
 from tests.support.receiver import Receiver  # noqa: E402
@@ -22,7 +23,7 @@ from tests.support.receiver import Receiver  # noqa: E402
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
 
-SLOW = ("/faults/", "/host/", "/deploy/", "/server/", "test_mix", "test_fuzzing", "/releases/")
+LONGEST = ("/faults/", "/server/", "test_mix", "/releases/", "/widget/")
 
 
 @pytest.fixture(scope="session")
@@ -127,7 +128,7 @@ def server(tmp_path_factory):
 def browser():
     path = os.environ.get("CHROMIUM") or program("chromium")
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path)
+        browser = playwright.chromium.launch(executable_path=path, args=CHROMIUM_OPTIONS)
         yield browser
         browser.close()
 
@@ -142,4 +143,4 @@ def demo(tmp_path_factory):
 
 def pytest_collection_modifyitems(items):
     """The files that take longest go first, so that no test process is left with one at the end."""
-    items.sort(key=lambda item: not any(slow in item.nodeid for slow in SLOW))
+    items.sort(key=lambda item: not any(name in item.nodeid for name in LONGEST))

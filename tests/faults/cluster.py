@@ -47,7 +47,7 @@ class Voter(threading.Thread):
             if status == 200:
                 self.changes += self.acknowledged.get(vote[0], "none") != vote[1]
                 self.acknowledged[vote[0]], vote = vote[1], None
-            threading.Event().wait(0.03)
+            threading.Event().wait(0.06)
 
 
 class Cluster(ExitStack):

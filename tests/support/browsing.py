@@ -1,6 +1,15 @@
 import re
 from contextlib import contextmanager
 
+CHROMIUM_OPTIONS = [
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
+    # The address bar's pop-ups cost each window a second. This list takes the place of
+    # Playwright's, so it also names what calls out or holds up a click.
+    "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,SpareRendererForSitePerProcess,"
+    "AimEnabled,HttpsUpgrades,MediaRouter,NetworkTimeServiceQuerying,OptimizationHints,"
+    "PaintHolding,PreconnectToSearch",
+]
+
 
 @contextmanager
 def watched_page(browser, **options):

@@ -7,10 +7,11 @@ from django.db import connection
 
 def eventually(probe, timeout=30):
     """Waits for a true result. The timeout only ends a failing test; it measures nothing."""
-    deadline = time.monotonic() + timeout
+    started = time.monotonic()
     while not (result := probe()):
-        assert time.monotonic() < deadline, f"still false after {timeout} s: {result!r}"
-        time.sleep(0.02)
+        waited = time.monotonic() - started
+        assert waited < timeout, f"still false after {timeout} s: {result!r}"
+        time.sleep(min(0.02 + waited / 10, 0.1))
     return result
 
 
