@@ -2,13 +2,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test test-outside bench lint proto requirements
+.PHONY: run test test-slow test-outside bench lint proto requirements
 
 run: $(VENV)/.installed ## Start everything with the demo. Options: make run ARGS="--port 9000"
 	@exec $(BIN)/chat-engine serve --demo $(ARGS)
 
 test: $(VENV)/.installed-dev ## Run the tests. One file: make test ARGS=tests/reactions/test_races.py
-	$(BIN)/pytest $(or $(ARGS),-n 4)
+	$(BIN)/pytest $(or $(ARGS),-n 4 -m "not slow")
+
+test-slow: $(VENV)/.installed-dev ## Installs, deployments, outages and fuzzing. It downloads packages.
+	$(BIN)/pytest -n 4 -m slow
 
 test-outside: $(VENV)/.installed-dev ## Tests against large outside programs, which it installs into .outside
 	CI=true $(BIN)/pytest $(or $(ARGS),tests/outside)

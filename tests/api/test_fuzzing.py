@@ -38,6 +38,7 @@ def test_any_cursor_is_refused_or_is_one_that_we_could_have_made(at, dropped, ad
         assert (tuple(map(type, key)), encode_cursor(*key)) == (KINDS, cursor)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("caller", ["service", "user"])
 def test_schemathesis_finds_no_fault(installation, caller):
     """Without a worker, so nothing is ever sent to the addresses that it makes up.
@@ -79,11 +80,7 @@ def test_schemathesis_finds_no_fault(installation, caller):
 @pytest.mark.skipif(not hasattr(psutil.Process, "rlimit"), reason="needs Linux")
 def test_every_size_limit_holds_under_a_memory_cap(installation):
     serve, api = installation.serve("--only", "web", "--workers", "1"), installation.api
-    [web] = [
-        process
-        for process in serve.family()
-        if process.name() != "postgres" and not process.children()
-    ]
+    [web] = [p for p in serve.without_postgres() if not p.children()]
     web.rlimit(resource.RLIMIT_DATA, (MEMORY_CAP, MEMORY_CAP))
     names = furnish(api)
     space, session, message = (names[f"{kind}_id"] for kind in ("space", "session", "message"))

@@ -13,6 +13,8 @@ from tests.support.databases import external_postgres
 from tests.support.packaging import ROOT
 from tests.support.processes import Installation, program
 
+pytestmark = pytest.mark.slow
+
 RELEASED = ROOT / "tests/releases/1.0.0/database.sql.gz"
 TABLES = (
     "SELECT schemaname, count(*) FROM pg_tables WHERE tablename ~ '^(chat_|message)' GROUP BY 1"

@@ -10,6 +10,8 @@ from tests.support.streams import Stream
 from tests.support.tls import self_signed
 from tests.widget.pages import bar, settle
 
+pytestmark = pytest.mark.slow
+
 MAIN = """
 daemon off; master_process off; pid nginx.pid; error_log /dev/stderr; events {{}}
 http {{

@@ -1,6 +1,7 @@
 import shlex
 import shutil
 
+import pytest
 import yaml
 
 from tests.support.api import ok
@@ -10,6 +11,8 @@ from tests.support.main_job import do_the_main_job
 from tests.support.packaging import ROOT
 from tests.support.processes import Installation, Process, free_port, listens, program
 from tests.support.services import Redis, pgbouncer
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_compose_files_commands_do_the_main_job(tmp_path, receiver):

@@ -8,6 +8,8 @@ from tests.support.receiver import Handler
 from tests.support.services import RabbitMQ, Redis
 from tests.support.waiting import eventually
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module", params=[Redis, RabbitMQ])
 def cluster(request, tmp_path_factory):

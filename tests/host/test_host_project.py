@@ -13,9 +13,11 @@ from playwright.sync_api import expect
 from tests.support.api import Api, new_id, ok
 from tests.support.browsing import watched_page
 from tests.support.databases import external_postgres
-from tests.support.packaging import ROOT, build_wheel, install_quickly, only_in_ci
+from tests.support.packaging import ROOT, build_wheel, install_quickly
 from tests.support.processes import Installation, Process, listens, over_http
 from tests.support.services import Redis
+
+pytestmark = pytest.mark.slow
 
 HERE = Path(__file__).parent
 BEFORE_THE_EXAMPLE = """
@@ -48,7 +50,6 @@ def follow_the_docs(folder):
     return (folder / "project/example.py").read_text()
 
 
-@only_in_ci
 @pytest.mark.parametrize("django", ["5.2", "6"])
 def test_the_apps_work_inside_a_host_project(tmp_path, receiver, browser, django):
     python = sys.executable if django == "5.2" else python_for_django_6()

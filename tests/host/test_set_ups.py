@@ -16,6 +16,8 @@ from tests.support.packaging import ROOT
 from tests.support.processes import Installation, Process
 from tests.support.services import Redis
 
+pytestmark = pytest.mark.slow
+
 HERE = Path(__file__).parent
 PROGRAMS = Path(sys.executable).parent
 

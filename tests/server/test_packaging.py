@@ -8,8 +8,10 @@ import pytest
 import requests
 
 from tests.support.main_job import do_the_main_job
-from tests.support.packaging import ROOT, build_wheel, install, install_quickly, only_in_ci
+from tests.support.packaging import ROOT, build_wheel, install, install_quickly
 from tests.support.processes import Installation, program
+
+pytestmark = pytest.mark.slow
 
 START = "import django, sys; django.setup(); import chat_engine.urls, {}; print(*sys.modules)"
 LOAD = {
@@ -30,7 +32,6 @@ def from_git(folder):
     return f"git+{repository.as_uri()}"
 
 
-@only_in_ci
 @pytest.mark.parametrize(
     ("source", "installer"), [(build_wheel, install_quickly), (from_git, install)]
 )
@@ -43,7 +44,6 @@ def test_the_installed_command_does_the_main_job(tmp_path, receiver, source, ins
             assert requests.get(installation.url + path).status_code == 200
 
 
-@only_in_ci
 def test_each_extra_is_there_only_once_it_is_installed(tmp_path):
     wheel = build_wheel(tmp_path)
     for extra, absent, asking in [

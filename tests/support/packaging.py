@@ -1,15 +1,8 @@
-import os
 import subprocess
 import sys
 from pathlib import Path
 
-import pytest
-
 ROOT = Path(__file__).parents[2]
-
-only_in_ci = pytest.mark.skipif(
-    not os.environ.get("CI"), reason="downloads packages; set CI=true to run it"
-)
 
 
 def run(*command):
