@@ -1,9 +1,9 @@
 """Adding and removing emoji reactions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any, Literal
-from uuid import uuid4
+from uuid import UUID, uuid4
 
 from chat_engine import conf
 from chat_engine.conversations.selectors import moderates
@@ -37,6 +37,7 @@ class Change:
     reaction: EmojiReaction
     count: int
     """Of this emoji on its target, afterwards."""
+    setting: dict[str, Any] | None
 
 
 def add(
@@ -67,8 +68,12 @@ def change(
     *,
     user_id: str,
     given_at: datetime | None = None,
+    setting_of: UUID | None = None,
 ) -> Change:
-    """The work is done in sql/change.sql."""
+    """The work is done in sql/change.sql.
+
+    With `setting_of`, the same round trip brings `chat_emoji_setting` for that message.
+    """
     wanted = {"id": uuid4(), "target": target.key, "emoji": emoji.unicode, "created_at": given_at}
     asked = {
         "action": action,
@@ -76,6 +81,7 @@ def change(
         "wanted": target.fields | wanted,
         "shortcode": emoji.shortcode,
         "in_turn": False,
+        "setting_of": setting_of,
         "pseudonym": rates.pseudonym(user_id),
         **rates.arguments(None if given_at else conf.EMOJI_RATE.value),
     }
@@ -94,12 +100,11 @@ def _change_in_steps(
     _take_turn(place)
     done = _concluded(target, emoji, *_changes.alone(asked | {"in_turn": True}))
     if done.outcome == "to_add":
-        return Change(
-            "added", adding_signed.only(place, done.reaction.emoji, user_id), done.count + 1
-        )
+        reaction = adding_signed.only(place, done.reaction.emoji, user_id)
+        return replace(done, outcome="added", reaction=reaction, count=done.count + 1)
     if done.outcome == "to_remove":
         removing_signed.only(place, done.reaction, user_id)
-        return Change("removed", done.reaction, done.count - 1)
+        return replace(done, outcome="removed", count=done.count - 1)
     return done
 
 
@@ -115,11 +120,10 @@ def _concluded(
             raise Conflict(store.FULL)
         case "rate_limited":
             raise rates.exceeded("emoji", conf.EMOJI_RATE.value, retry_after)
-    pk, session, user_id, text, created_at, count = row
+    pk, session, user_id, text, created_at, count, setting = row
     fields = target.fields | {"session_id": Key(session), "target": target.key, "emoji": text}
-    return Change(
-        outcome, EmojiReaction(id=pk, user_id=user_id, created_at=created_at, **fields), count
-    )
+    reaction = EmojiReaction(id=pk, user_id=user_id, created_at=created_at, **fields)
+    return Change(outcome, reaction, count, setting)
 
 
 @write

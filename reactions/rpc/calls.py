@@ -13,7 +13,6 @@ from google.protobuf.message import Message
 from chat_engine import budgets
 from chat_engine.api.callers import Access, Caller
 from chat_engine.api.paging import MAX_LIMIT, after_key, cut_page, decode_cursor
-from chat_engine.conversations.selectors import visible_messages
 from chat_engine.db.writes import write
 from chat_engine.errors import Conflict, Forbidden, InvalidField
 from chat_engine.ids import is_user_id
@@ -22,8 +21,7 @@ from reactions.emoji.models import EmojiReaction
 from reactions.emoji.targets import Target, locate
 from reactions.rpc import deadlines
 from reactions.rpc import reactions_pb2 as pb
-from reactions.rpc.targets import described, holder_of, target_of
-from reactions.signed.envelope import version_of
+from reactions.rpc.targets import described, holder_of, setting_of, target_of
 
 DEFAULT_PAGE = 50
 ORDER = ["created_at", "id"]
@@ -38,21 +36,17 @@ def add_reaction(request: pb.AddReactionRequest, viewer: str | None) -> pb.React
         emoji = spelling.parse(request.emoji)
     except ValueError as error:
         raise InvalidField("emoji", str(error)) from None
-    target = target_of(request)
-    if request.target_version:
-        reaction = _add_to_version(target, emoji, viewer, request.target_version)
-    else:
-        reaction, _ = services.add(target, emoji, user_id=viewer)
-    return described([reaction], request, viewer=viewer)[0]
+    add = write(_add) if request.target_version else _add
+    return add(request, target_of(request), emoji, viewer)
 
 
-@write
-def _add_to_version(
-    target: Target, emoji: spelling.Spelling, user_id: str, version: str
-) -> EmojiReaction:
-    reaction, _ = services.add(target, emoji, user_id=user_id)
-    message = visible_messages(user_id).filter(pk=holder_of(target)).first()
-    if message is None or version_of(message.content) != version:
+def _add(
+    request: pb.AddReactionRequest, target: Target, emoji: spelling.Spelling, user_id: str
+) -> pb.Reaction:
+    """It needs a transaction only to be undone for a wrong version."""
+    done = services.change("add", target, emoji, user_id=user_id, setting_of=holder_of(target))
+    [reaction] = described([done.reaction], request, done.setting or {})
+    if request.target_version not in ("", reaction.target_version):
         raise Conflict("`target_version` is not the hash of the content.")
     return reaction
 
@@ -76,7 +70,7 @@ def list_reactions(
         rows = rows.filter(after_key(ORDER, decode_cursor(request.page_token, datetime, str)))
     page, token = cut_page(list(rows[: size + 1]), size, lambda row: (row.created_at, row.id))
     return pb.ListReactionsResponse(
-        reactions=described(page, request, viewer=viewer),
+        reactions=described(page, request, setting_of(target, viewer=viewer)),
         next_page_token=token,
         emoji_counts=_counts(target),
     )

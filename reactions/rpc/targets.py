@@ -17,14 +17,6 @@ from reactions.signed.models import Record
 
 Request = pb.AddReactionRequest | pb.ListReactionsRequest | pb.GetReactionAggregatesRequest
 
-SETTING = """
-    SELECT visibility, space.signed, (
-        SELECT content::text FROM messages JOIN chat_visible_messages(%s) USING (message_id)
-        WHERE message_id = %s
-    )
-    FROM chat_sessions LEFT JOIN chat_spaces space USING (space_id) WHERE session_id = %s
-"""
-
 
 def target_of(request: Request) -> Target:
     account, path = request.target_account, request.target_path
@@ -59,20 +51,22 @@ def holder_of(target: Target) -> UUID:
     return holder
 
 
+def setting_of(target: Target, *, viewer: str | None) -> dict[str, Any]:
+    """Of a located target. Empty if its session has just been deleted."""
+    asked = [viewer, target.session_id, holder_of(target)]
+    return queries.value("SELECT chat_emoji_setting(%s, %s, %s)", asked) or {}
+
+
 def described(
-    reactions: Sequence[EmojiReaction], request: Request, *, viewer: str | None
+    reactions: Sequence[EmojiReaction], request: Request, setting: dict[str, Any]
 ) -> list[pb.Reaction]:
     """They are all on the request's target."""
-    if not reactions:
-        return []
-    first = reactions[0]
-    found = queries.rows(SETTING, [viewer, holder_of(Target.of(first)), first.session_id])
-    visibility, is_signed, content = found[0] if found else ("", False, None)
+    content = setting.get("content")
     shared: dict[str, Any] = _target_field(request) | {
-        "visibility": visibility,
+        "visibility": setting.get("visibility"),
         "target_version": version_of(json.loads(content)) if content else "",
     }
-    cids = _cids(reactions) if is_signed else {}
+    cids = _cids(reactions) if reactions and setting.get("signed") else {}
     return [
         pb.Reaction(
             id=each.pk,

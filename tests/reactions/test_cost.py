@@ -5,6 +5,7 @@ from django.db import transaction
 
 from chat_engine.api import keys
 from reactions.emoji.targets import Target
+from reactions.rpc.urls import SERVICE
 from tests.support.api import ok
 
 ROWS_READ = "SELECT sum(seq_tup_read + coalesce(idx_tup_fetch, 0)) FROM pg_stat_xact_user_tables"
@@ -27,6 +28,12 @@ def test_each_hot_request_takes_a_fixed_number_of_queries(
         (2, lambda: alice.get(f"/emoji-reactions/summary?message_id={message}")),
         (1, lambda: alice.add("👍", message_id=message)),
         (1, lambda: alice.toggle("👍", message_id=message)),
+        (
+            1,
+            lambda: alice.post(
+                f"/{SERVICE}/AddReaction", {"targetCommentId": message, "emoji": "+1"}
+            ),
+        ),
     ]:
         with django_assert_num_queries(queries):
             ok(request())

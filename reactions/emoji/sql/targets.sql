@@ -48,3 +48,20 @@ BEGIN
         ) other_groups
     );
 END $$;
+
+-- The session's visibility, whether it is signed, and the message's content if the viewer sees it.
+CREATE OR REPLACE FUNCTION chat_emoji_setting(p_viewer text, p_session uuid, p_message uuid)
+RETURNS json
+LANGUAGE plpgsql STABLE
+SET enable_seqscan = off SET jit = off SET plan_cache_mode = force_generic_plan
+AS $$
+BEGIN
+    RETURN (
+        SELECT json_build_object('visibility', s.visibility, 'signed', space.signed, 'content', (
+            SELECT content::text FROM messages JOIN chat_visible_messages(p_viewer) USING (message_id)
+            WHERE message_id = p_message
+        ))
+        FROM chat_sessions s LEFT JOIN chat_spaces space USING (space_id)
+        WHERE s.session_id = p_session
+    );
+END $$;

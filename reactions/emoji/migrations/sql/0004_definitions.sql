@@ -77,7 +77,8 @@ END $$;
 CREATE OR REPLACE FUNCTION chat_change_all_emoji(p_changes json)
 RETURNS TABLE (
     outcome text, retry_after double precision,
-    id text, session text, user_id text, emoji text, created_at timestamptz, count bigint
+    id text, session text, user_id text, emoji text, created_at timestamptz, count bigint,
+    setting json
 )
 LANGUAGE plpgsql SET enable_seqscan = off SET jit = off SET plan_cache_mode = force_generic_plan
 AS $$
@@ -88,7 +89,7 @@ DECLARE
 BEGIN
     FOR v_asked IN SELECT * FROM json_to_recordset(p_changes) AS asked (
         action text, user_id text, wanted chat_emoji_reactions, shortcode text, in_turn boolean,
-        pseudonym text, rate_limit integer, rate_window interval
+        pseudonym text, rate_limit integer, rate_window interval, setting_of uuid
     ) LOOP
         v_done := chat_change_emoji(
             v_asked.action, v_asked.user_id, v_asked.wanted, v_asked.shortcode, v_asked.in_turn,
@@ -100,6 +101,25 @@ BEGIN
             (SELECT coalesce(given_id, session_id::text)::text FROM chat_sessions WHERE session_id = v_reaction.session_id),
             v_reaction.user_id::text, v_reaction.emoji::text, v_reaction.created_at,
             (SELECT coalesce(sum(c.count), 0)::bigint FROM chat_emoji_counts c
-             WHERE c.target = v_reaction.target AND c.emoji = v_reaction.emoji);
+             WHERE c.target = v_reaction.target AND c.emoji = v_reaction.emoji),
+            CASE WHEN v_asked.setting_of IS NOT NULL THEN
+                chat_emoji_setting(v_asked.user_id, v_reaction.session_id, v_asked.setting_of)
+            END;
     END LOOP;
+END $$;
+
+CREATE OR REPLACE FUNCTION chat_emoji_setting(p_viewer text, p_session uuid, p_message uuid)
+RETURNS json
+LANGUAGE plpgsql STABLE
+SET enable_seqscan = off SET jit = off SET plan_cache_mode = force_generic_plan
+AS $$
+BEGIN
+    RETURN (
+        SELECT json_build_object('visibility', s.visibility, 'signed', space.signed, 'content', (
+            SELECT content::text FROM messages JOIN chat_visible_messages(p_viewer) USING (message_id)
+            WHERE message_id = p_message
+        ))
+        FROM chat_sessions s LEFT JOIN chat_spaces space USING (space_id)
+        WHERE s.session_id = p_session
+    );
 END $$;
