@@ -13,6 +13,7 @@ from tests.benchmarks.rig import ROUNDS, Ours
 from tests.support.waiting import eventually
 
 OURS = 500
+COUNT = "SELECT count(*) FROM chat_emoji_reactions"
 
 
 def stream(network, community, people):
@@ -41,13 +42,12 @@ def firehose(rig):
         cores = sorted(os.sched_getaffinity(0))
         for task in [*backends, *(thread.id for thread in worker.threads())]:
             os.sched_setaffinity(task, cores[:1])
-        rates, sizes = [], []
+        rates, sizes, before = [], [], ours.value(COUNT)
         for number in range(1, ROUNDS + 2):
             frames = stream(network, community, people)
             started = time.monotonic()
             network.send_raw(*frames)
-            counted = f"SELECT count(*) = {number * OURS} FROM chat_emoji_reactions"
-            eventually(lambda counted=counted: time.sleep(0.1) or ours.value(counted), 300)
+            eventually(lambda wanted=before + number * OURS: ours.value(COUNT) == wanted, 300)
             rates.append(len(frames) / (time.monotonic() - started))
             sizes.append(worker.memory_info().rss / 2**20)
         for task in psutil.Process(backends[0]).parent().children():
