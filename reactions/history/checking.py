@@ -5,11 +5,12 @@ import multiprocessing
 import signal
 from collections import Counter
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import chain, islice
-from multiprocessing.pool import AsyncResult
-from typing import Any
+from itertools import chain, cycle, islice
+from multiprocessing.connection import Connection
+from typing import Any, cast
 
 from reactions.history import files, open_webui
 from reactions.history.options import Options, Unreadable
@@ -40,21 +41,50 @@ def check_all(
     yield from (_check(chunk, options) for chunk in islice(chunks, FEW))
     if not (more := next(chunks, None)):
         return
-    leave_ctrl_c = signal.signal, (signal.SIGINT, signal.SIG_IGN)
-    with multiprocessing.get_context("fork").Pool(PROCESSES, *leave_ctrl_c) as pool:
-
-        def start(chunk: Chunk) -> Callable[[], Checked]:
-            return partial(_result, pool.apply_async(_check, [chunk, options]), chunk, options)
-
-        yield from ahead(map(start, chain([more], chunks)), 2 * PROCESSES)
+    with ExitStack() as stack:
+        helpers = cycle([stack.enter_context(_helper(options)) for _ in range(PROCESSES)])
+        started = (_start(next(helpers), chunk, options) for chunk in chain([more], chunks))
+        yield from ahead(started, PROCESSES)
 
 
-def _result(sent: "AsyncResult[Checked]", chunk: Chunk, options: Options) -> Checked:
+@contextmanager
+def _helper(options: Options) -> Iterator[Connection]:
+    """A process with a pipe of its own. A pool's shared queues hang once a process is killed."""
+    ours, theirs = multiprocessing.Pipe()
+
+    def work() -> None:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        ours.close()
+        with suppress(EOFError, OSError):
+            while True:
+                theirs.send(_check(theirs.recv(), options))
+
+    process = multiprocessing.get_context("fork").Process(target=work, daemon=True)
+    with theirs:
+        process.start()
     try:
-        return sent.get()
-    except RecursionError:
-        # A record is nested too deeply to be sent.
-        return _check(chunk, options)
+        yield ours
+    finally:
+        ours.close()
+        process.kill()
+        process.join()
+
+
+def _start(helper: Connection, chunk: Chunk, options: Options) -> Callable[[], Checked]:
+    """It is checked here if the helper is gone, or a record is nested too deeply to be sent."""
+    here = partial(_check, chunk, options)
+    try:
+        helper.send(chunk)
+    except (OSError, RecursionError):
+        return here
+
+    def result() -> Checked:
+        try:
+            return cast(Checked, helper.recv())
+        except (EOFError, OSError):
+            return here()
+
+    return result
 
 
 def _chunks(records: files.Records, file: io.BufferedReader) -> Iterator[Chunk]:

@@ -1,8 +1,10 @@
 import io
 import json
 import signal
+from contextlib import suppress
 from urllib.parse import quote
 
+import psutil
 import pytest
 from django.core.management import CommandError, call_command
 
@@ -10,6 +12,7 @@ from reactions.recount import rebuild_counts
 from tests.insights.test_exports import download, records
 from tests.support.api import ok
 from tests.support.folding import fold, tables
+from tests.support.processes import is_alive
 from tests.support.waiting import eventually
 
 HEAD = "message_id,user_id,reaction_type,updated_at,comment\n"
@@ -271,3 +274,23 @@ def test_a_killed_import_is_finished_by_running_it_again(installation):
         assert "Storing: 100%" in again.stderr
         assert db.execute("SELECT count(comment) FROM chat_feedback").fetchone() == (12_000,)
         assert installation.output_of("rebuild-counts") == "0 counts differed."
+
+
+@pytest.mark.parametrize("victim", ["helper", "parent"])
+def test_a_kill_while_a_large_file_is_checked_leaves_nothing_waiting(installation, victim):
+    rows = "".join(f"m{n},ann,meh,2024-01-01,{'Why ' * 50}\n" for n in range(20_000))
+    (installation.folder / "votes.csv").write_text(HEAD + rows)
+    job = installation.start("import", "votes.csv").wait_for("Checking")
+
+    def helpers():
+        with suppress(psutil.NoSuchProcess):
+            return [each for each in job.family()[1:] if "votes.csv" in each.cmdline()]
+
+    found = eventually(helpers)
+    if victim == "helper":
+        found[0].kill()
+        assert job.popen.wait(60) == 1
+        assert "20000 of 20000 rows are bad" in job.output
+    else:
+        job.stop(signal.SIGKILL)
+    eventually(lambda: not any(map(is_alive, found)))
