@@ -8,7 +8,7 @@ PACKAGES = ("chat_engine", "reactions", "webhooks")
 def defined_names(root):
     found = {}
     for path in sorted(path for package in PACKAGES for path in (root / package).rglob("*.py")):
-        module = ".".join(path.relative_to(root).with_suffix("").parts)
+        module = ".".join(path.relative_to(root).with_suffix("").parts).removesuffix(".__init__")
         names = [
             node.name
             for node in ast.parse(path.read_text()).body

@@ -9,7 +9,11 @@ import shutil
 import tempfile
 from importlib.metadata import version
 from pathlib import Path
+from urllib.parse import urlencode
 
+from tests.atproto.community import Community
+from tests.atproto.network import Network
+from tests.atproto.repos import REACTIONS, tid
 from tests.releases.names import defined_names
 from tests.support.api import new_id, ok
 from tests.support.images import image
@@ -18,6 +22,7 @@ from tests.support.processes import Installation
 from tests.support.receiver import Receiver
 from tests.support.signing import Signer, hand_in
 from tests.support.waiting import eventually
+from tests.webhooks.langfuse import Langfuse
 
 # Public, like everything that it protects in these fixtures.
 SETTINGS = {
@@ -110,17 +115,59 @@ def use_every_feature(api, receiver):
     return {"liked": good, "signed_post": post, "signed_space": signed, "picture": picture}, paths
 
 
+def converse_with_given_ids(api):
+    """An edit, a guest, private metadata and a review. Returns the paths to read."""
+    turn = {"session_id": 7, "role": "assistant", "parent_message_id": "q/1"}
+    chat = {"session_id": 7, "members": ["carol", "guest"], "private_metadata": {"tenant": "a"}}
+    messages = [
+        {"message_id": "q/1", "session_id": 7, "role": "user", "content": "Capital?"},
+        turn | {"message_id": "msg-é", "content": "It is", "private_metadata": {"trace_id": "t"}},
+    ]
+    ok(api.service.post("/messages", {"sessions": [chat], "messages": messages}))
+    ok(api.user("guest").react("msg-%C3%A9", "dislike", comment="Short"))
+    ok(api.service.edit("msg-%C3%A9", content="**Sydney**", metadata={"model": "small"}))
+    ok(api.user("guest").add("👀", message_id="msg-é", block_id="main", start=2, end=8))
+    ok(api.service.merge("guest", "carol"))
+    review = {"status": "resolved", "note": "Fixed", "correction": "Canberra"}
+    ok(api.service.put("/messages/msg-%C3%A9/review", review))
+    paths = ["/sessions/7", "/sessions/7/messages", "/users/carol/reactions"]
+    return [*paths, "/feedback?review=resolved", "/stats?group_by=session.metadata.tenant"]
+
+
+def send_scores(api, tool):
+    body = {"kind": "langfuse", "url": tool.url, "headers": {"Authorization": "Basic none"}}
+    ok(api.service.put("/webhooks/traces", body | {"options": {"name": "thumbs"}}))
+    ok(api.service.post("/webhooks/traces/fill"))
+    eventually(lambda: tool.held and not api.service.read("/webhooks/traces")["lag"]["events"])
+    return ["/webhooks/traces"]
+
+
+def index_a_record(api, network):
+    community, author = Community(api), network.account()
+    community.admit(author.did)
+    commit = author.commit({f"{REACTIONS}/{tid()}": community.reaction(author.did)})
+    network.send("#commit", **commit)
+    community.reaches("👍")
+    post = urlencode({"message_id": community.post})
+    return [f"/spaces/{community.space}/atproto", f"/emoji-reactions?{post}"]
+
+
 def main():
     target = Path(__file__).parent / version("chat-engine-reactions")
     target.mkdir()
     with (
         tempfile.TemporaryDirectory() as folder,
-        Installation(Path(folder), **SETTINGS) as site,
+        Network() as network,
         Receiver() as receiver,
+        Langfuse() as tool,
+        Installation(Path(folder), **SETTINGS, **network.env) as site,
     ):
-        site.serve()
-        ids, paths = use_every_feature(site.api, receiver)
+        site.serve().wait_until(lambda: network.cursors)
+        paths = converse_with_given_ids(site.api) + index_a_record(site.api, network)
+        ids, more = use_every_feature(site.api, receiver)
+        paths += more + send_scores(site.api, tool)
         answers = {"ids": ids, "answers": {path: site.api.service.read(path) for path in paths}}
+        answers["pairs"] = len(site.output_of("export", "--format", "pairs").splitlines())
         for name, content in (
             ("openapi", site.api.nobody.read("/openapi.json")),
             ("answers", answers),

@@ -73,7 +73,8 @@ def test_its_data_migrates_reads_the_same_and_takes_more(release, installation):
 
     ids = recorded["ids"]
     assert api.nobody.get(ids["picture"]).content.startswith(b"GIF")
-    assert len(installation.output_of("export", "--format", "pairs").splitlines()) == 1
+    pairs = installation.output_of("export", "--format", "pairs").splitlines()
+    assert len(pairs) == recorded.get("pairs", 1)
     assert installation.output_of("rebuild-counts") == "0 counts differed."
     ok(api.user("bob").react(ids["liked"], "like"))
     assert api.events()[-1]["previous_reaction_type"] == "none"

@@ -15,7 +15,7 @@ from tests.support.packaging import ROOT
 
 DEFINITIONS = """
     SELECT pg_get_functiondef(oid) FROM pg_proc WHERE proname ^@ 'chat_'
-    UNION ALL SELECT pg_get_triggerdef(oid) FROM pg_trigger WHERE NOT tgisinternal
+    UNION ALL SELECT pg_get_triggerdef(oid, true) FROM pg_trigger WHERE NOT tgisinternal
     UNION ALL SELECT viewname || definition FROM pg_views WHERE viewname ^@ 'chat_'
 """
 TABLES = """
