@@ -165,6 +165,8 @@ def test_the_picker_works_by_keyboard_with_tones_and_the_spaces_emoji(api, visit
         ),
     )
     expect(button(page, "party cat, 1").locator("img")).to_have_js_property("naturalWidth", 32)
+    focused_at_once = "opener => (opener.click(), opener.getRootNode().activeElement.type)"
+    assert button(page, "Add reaction").evaluate(focused_at_once) == "search"
 
 
 def test_attributes_turn_parts_off_and_properties_theme_it(api, visit, message):

@@ -118,8 +118,11 @@ export class Content {
   /** @param {Part} part @param {DOMRect} near */
   async #pick(part, near) {
     try {
-      const { Picker } = await import("./picker.js");
-      this.#picker ??= new Picker(this.#add, this.#words);
+      // Even a loaded module takes a moment, in which the next key would miss the picker.
+      if (!this.#picker) {
+        const { Picker } = await import("./picker.js");
+        this.#picker ??= new Picker(this.#add, this.#words);
+      }
     } catch {
       return this.#status.say(this.#words.say("offline"), true);
     }
