@@ -1,8 +1,8 @@
 """The one way to write. Each function that changes the database carries a decorator from here.
 
-It gives the function a transaction and limits of time, runs it again after a deadlock, and raises
-a `Problem` for whatever the database refuses. So the function must be safe to run again, and takes
-its locks in the order that locks.py gives.
+It gives the function a transaction and limits of time, runs it again after a lost race, and
+raises a `Problem` for whatever the database refuses. So the function must be safe to run again, and
+takes its locks in the order that locks.py gives.
 """
 
 import random
@@ -15,7 +15,12 @@ from functools import partial, wraps
 from typing import Any, ParamSpec, TypeVar
 
 from django.db import DatabaseError, transaction
-from psycopg.errors import DeadlockDetected, LockNotAvailable, ReadOnlySqlTransaction
+from psycopg.errors import (
+    DeadlockDetected,
+    LockNotAvailable,
+    ReadOnlySqlTransaction,
+    UniqueViolation,
+)
 
 from chat_engine import budgets, conf
 from chat_engine.db import alias, connections, faults, queries
@@ -27,6 +32,8 @@ LOCK_SECONDS = 5.0
 # How long a request may wait for a lock before it needs a seat to go on waiting.
 BRIEF_LOCK_SECONDS = 0.2
 ATTEMPTS = 3
+# `get_or_create` raises the second when the row that it lost to is deleted before it looks again.
+LOST_RACES = (DeadlockDetected, UniqueViolation)
 
 _under_way = ContextVar("write under way", default=False)
 
@@ -82,7 +89,7 @@ class Writer:
                 with self._transaction(), self._limits(lock_seconds):
                     return work()
             except DatabaseError as error:
-                if isinstance(error.__cause__, DeadlockDetected) and attempt < ATTEMPTS:
+                if isinstance(error.__cause__, LOST_RACES) and attempt < ATTEMPTS:
                     time.sleep(random.uniform(0, 0.05))
                 elif isinstance(error.__cause__, ReadOnlySqlTransaction) and attempt == 1:
                     # A new connection may find the database writable again.

@@ -56,6 +56,27 @@ def test_a_write_that_loses_a_deadlock_runs_again(api):
     assert len(tries) == 3
 
 
+def test_a_row_that_comes_and_goes_during_a_put_is_no_fault(api):
+    space, rivals = api.space(), ["PUT"]
+    path = f"/spaces/{space}/members/cy"
+
+    def elsewhere(method):
+        at_once(lambda _: api.service.request(method, path), [1])
+
+    def with_a_rival(execute, sql, *rest):
+        if not (rivals and sql.startswith('INSERT INTO "chat_space_members"')):
+            return execute(sql, *rest)
+        elsewhere(rivals.pop())
+        try:
+            return execute(sql, *rest)
+        finally:
+            elsewhere("DELETE")
+
+    with connection.execute_wrapper(with_a_rival):
+        assert api.service.put(path).status_code == 201
+    assert rivals == []
+
+
 def test_a_held_lock_is_a_problem_and_the_hosts_transaction_goes_on(message, sql, impatient):
     with holding("SELECT chat_lock_user('alice')"), transaction.atomic():
         sql("SET LOCAL lock_timeout = '77s'")
