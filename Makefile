@@ -10,7 +10,7 @@ run: $(VENV)/.installed ## Start everything with the demo. Options: make run ARG
 test: $(VENV)/.installed-dev ## Run the tests. One file: make test ARGS=tests/reactions/test_races.py
 	$(BIN)/pytest $(or $(ARGS),-n 4 -m "not slow")
 
-test-slow: $(VENV)/.installed-dev ## Installs, deployments, outages and fuzzing. It downloads packages.
+test-slow: $(VENV)/.installed-dev ## Long tests, installs, deployments, outages and fuzzing. It downloads packages.
 	$(BIN)/pytest -n 4 -m slow
 
 test-outside: $(VENV)/.installed-dev ## Tests against large outside programs, which it installs into .outside
@@ -53,5 +53,5 @@ $(VENV)/.installed: requirements.txt pyproject.toml | $(BIN)/pip
 	@touch $@
 
 $(VENV)/.installed-dev: requirements-dev.txt $(VENV)/.installed
-	$(BIN)/pip install --quiet -r requirements-dev.txt
+	$(BIN)/pip install --quiet -r requirements-dev.txt -e client
 	@touch $@
