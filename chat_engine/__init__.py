@@ -6,6 +6,10 @@ Only that wiring and the demo import `reactions` or `webhooks`; the rest reaches
 from importlib.util import find_spec
 from pathlib import Path
 
+from chat_engine import released
+
+released.install()
+
 # What a Django project adds to INSTALLED_APPS. The order is that of routes and of erasure: the
 # busiest routes come first, and signed records are erased before the emoji made from them.
 APPS = [
@@ -19,10 +23,19 @@ APPS = [
     "reactions.insights",
     "webhooks",
     "chat_engine.users",
+    "chat_engine.removals",
+    "chat_engine.audit",
+    "chat_engine.upgrades",
+    "chat_engine.health",
     "chat_engine.api",
+    "chat_engine.staff",
 ]
 # Each extra brings its libraries, and with them its app.
-EXTRAS = {"reactions.atproto": ["websockets"], "reactions.rpc": ["connectrpc", "grpc_health"]}
+EXTRAS = {
+    "reactions.atproto": ["websockets"],
+    "reactions.rpc": ["connectrpc", "grpc_health"],
+    "reactions.themes": ["onnxruntime", "tokenizers", "scipy", "huggingface_hub"],
+}
 APPS += [app for app, libraries in EXTRAS.items() if all(map(find_spec, libraries))]
 
 for _name in ("reactions", "webhooks"):

@@ -5,7 +5,7 @@ from functools import cache
 from importlib import import_module
 from importlib.util import find_spec
 from types import ModuleType
-from typing import Any, Generic, ParamSpec, TypeVar
+from typing import Generic, ParamSpec, TypeVar
 
 from chat_engine import APPS
 
@@ -50,13 +50,3 @@ class Point(Generic[P, R]):
     def only(self, *args: P.args, **kwargs: P.kwargs) -> R:
         [function] = self.functions
         return function(*args, **kwargs)
-
-
-def hooks(name: str) -> list[Callable[..., Any]]:
-    """Finds functions by name, for programs written against 1.0.0. The engine uses `Point`."""
-    return [getattr(module, name) for module in modules("hooks") if hasattr(module, name)]
-
-
-def hook(name: str) -> Callable[..., Any]:
-    [only] = hooks(name)
-    return only

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from chat_engine.api.openapi import describe
+from chat_engine.released import moved
 from tests.releases.compatibility import breaks
 from tests.releases.record import SETTINGS
 from tests.support.api import ok
@@ -60,6 +61,7 @@ def within(now, was):
 
 
 @each_release
+@pytest.mark.slow
 def test_its_data_migrates_reads_the_same_and_takes_more(release, installation):
     installation.env |= SETTINGS
     installation.output_of("restore", str(release / "database.sql.gz"))
@@ -80,3 +82,13 @@ def test_its_data_migrates_reads_the_same_and_takes_more(release, installation):
     assert api.events()[-1]["previous_reaction_type"] == "none"
     assert ok(api.user("alice").toggle("👍🏽", message_id=ids["signed_post"]))["count"] == 0
     assert len(api.service.all(f"/spaces/{ids['signed_space']}/records")) == 5
+
+
+def test_every_moved_name_is_the_very_thing_in_its_new_home():
+    for old, new in moved.MODULES.items():
+        assert import_module(old) is import_module(new)
+    for old, homes in moved.NAMES.items():
+        for home, names in homes.items():
+            for name in names.split():
+                assert getattr(import_module(old), name) is vars(import_module(home))[name]
+        assert not hasattr(import_module(old), "misspelt")

@@ -1,9 +1,9 @@
-"""Examples in the forms of TRL. One that lacks a prompt gives no record."""
+"""Records from the rows of release 1.1.0's queries. The engine itself no longer calls these."""
 
 import json
 from typing import Any
 
-from chat_engine.conversations.content import blocks_of
+from chat_engine.conversations.content import text_of
 
 Record = dict[str, Any] | None
 
@@ -30,7 +30,7 @@ def chat_pair(turns: str | None, chosen: str, rejected: str) -> Record:
 
 
 def _conversation(turns: str | None, **answers: str) -> Record:
-    said = ((role, _joined(content)) for role, content in json.loads(turns or "[]"))
+    said = ((role, text_of(content)) for role, content in json.loads(turns or "[]"))
     prompt = [{"role": role, "content": text} for role, text in said if text]
     texts = {name: _text(content) for name, content in answers.items()}
     # TRL refuses a prompt that ends in a system turn.
@@ -40,8 +40,4 @@ def _conversation(turns: str | None, **answers: str) -> Record:
 
 
 def _text(content: str) -> str:
-    return _joined(json.loads(content))
-
-
-def _joined(content: Any) -> str:
-    return "\n\n".join(blocks_of(content).values())
+    return text_of(json.loads(content))
