@@ -5,8 +5,9 @@ db/given_ids.py turns keys back.
 """
 
 import re
+from hashlib import sha1
 from typing import Any
-from uuid import UUID, uuid5
+from uuid import UUID
 
 from chat_engine.encoding import UNSTORABLE
 
@@ -16,6 +17,9 @@ USER_ID_RULE = f"A user id is text of 1 to {MAX_LENGTH} characters."
 ID_RULE = f"Must be a whole number, or text of 1 to {MAX_LENGTH} characters without NUL."
 # Keys are stored, so this must never change.
 NAMESPACE = UUID("c4a7e191-0d5a-4c1e-9b6f-1d5f0e6a7c11")
+_NAMESPACE_BYTES, _UNKNOWN = NAMESPACE.bytes, NAMESPACE.is_safe
+_FREE_BITS = UUID("ffffffff-ffff-0fff-3fff-ffffffffffff").int
+_VERSION_5 = UUID("00000000-0000-5000-8000-000000000000").int
 
 
 def is_user_id(text: str) -> bool:
@@ -38,8 +42,14 @@ class Key(UUID):
 
     def __init__(self, value: object) -> None:
         text = shown(value) if isinstance(value, UUID) else text_of(value)
-        is_uuid = UUID_PATTERN.fullmatch(text)
-        super().__init__(text if is_uuid else uuid5(NAMESPACE, text).hex)
+        # As UUID and uuid5 would, which take three times as long.
+        if is_uuid := UUID_PATTERN.fullmatch(text):
+            number = int(text.replace("-", ""), 16)
+        else:
+            digest = sha1(_NAMESPACE_BYTES + text.encode(), usedforsecurity=False).digest()
+            number = int.from_bytes(digest[:16]) & _FREE_BITS | _VERSION_5
+        object.__setattr__(self, "int", number)
+        object.__setattr__(self, "is_safe", _UNKNOWN)
         vars(self)["given"] = None if is_uuid else text
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -54,3 +64,16 @@ def shown(key: UUID) -> str:
 def as_given(key: UUID) -> UUID | str:
     """For a host's Python code: a UUID stays one."""
     return getattr(key, "given", None) or UUID(int=key.int)
+
+
+def names(key: UUID, given_id: str | None) -> bool:
+    """Whether it names the row that has this key and `given_id`.
+
+    A text id and the UUID that is its key are two ids, and a row answers only to its own.
+    """
+    return not isinstance(key, Key) or key.given == given_id
+
+
+def to_confirm(key: UUID | None) -> str | None:
+    """The id, if another could have the same key: see `chat_names_another` in SQL."""
+    return shown(key) if isinstance(key, Key) and key.version == 5 else None

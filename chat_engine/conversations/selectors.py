@@ -6,7 +6,10 @@ from django.db.models import BooleanField, Expression, F, Func, QuerySet
 from django.db.models.expressions import RawSQL
 
 from chat_engine.conversations.models import Message, Session, Space, SpaceMember
+from chat_engine.db import queries
+from chat_engine.db.given_ids import named
 from chat_engine.errors import MessageNotFound, SessionNotFound, SpaceNotFound
+from chat_engine.ids import to_confirm
 
 
 def visible_sessions(viewer: str | None) -> QuerySet[Session]:
@@ -26,13 +29,13 @@ def target_is_seen_by(viewer: Expression | F) -> Func:
 
 
 def get_session(session_id: UUID, *, viewer: str | None) -> Session:
-    if session := visible_sessions(viewer).filter(pk=session_id).first():
+    if session := visible_sessions(viewer).filter(named(session_id)).first():
         return session
     raise SessionNotFound
 
 
 def get_message(message_id: UUID, *, viewer: str | None) -> Message:
-    if message := visible_messages(viewer).filter(pk=message_id).first():
+    if message := visible_messages(viewer).filter(named(message_id)).first():
         return message
     raise MessageNotFound
 
@@ -47,7 +50,7 @@ def get_space(space_id: UUID, *, viewer: str | None) -> Space:
     spaces = (
         Space.objects.all() if viewer is None else Space.objects.filter(members__user_id=viewer)
     )
-    if space := spaces.filter(pk=space_id).first():
+    if space := spaces.filter(named(space_id)).first():
         return space
     raise SpaceNotFound
 
@@ -55,3 +58,11 @@ def get_space(space_id: UUID, *, viewer: str | None) -> Space:
 def moderates(space_id: UUID | None, *, viewer: str | None) -> bool:
     leading = (SpaceMember.Role.OWNER, SpaceMember.Role.MODERATOR)
     return viewer is None or (space_id is not None and role_in(space_id, viewer) in leading)
+
+
+def names_another(kind: str, key: UUID | None) -> bool:
+    """Whether the message, session or space with this key was registered under another id."""
+    given = to_confirm(key)
+    return bool(
+        given and queries.value("SELECT chat_names_another(%s, %s, %s)", [kind, key, given])
+    )

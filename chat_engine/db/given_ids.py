@@ -10,7 +10,8 @@ from django.db.models.query_utils import DeferredAttribute
 
 from chat_engine import encoding
 from chat_engine.db import queries
-from chat_engine.ids import MAX_LENGTH, Key, shown
+from chat_engine.errors import Conflict
+from chat_engine.ids import MAX_LENGTH, Key, names, shown
 
 
 class _Remembering(DeferredAttribute):
@@ -34,11 +35,24 @@ class GivenId(models.CharField):
         super().__init__(max_length=MAX_LENGTH, null=True, editable=False)
 
     def pre_save(self, model_instance: models.Model, add: bool) -> str | None:
-        return getattr(getattr(model_instance, self.of), "given", None)
+        given = getattr(getattr(model_instance, self.of), "given", None)
+        vars(model_instance)[self.attname] = given
+        return given
 
     def deconstruct(self) -> Any:
         name, path, _, _ = super().deconstruct()
         return name, path, [self.of], {}
+
+
+def named(key: UUID) -> models.Q:
+    """Finds the row that an id names, as `ids.names` says."""
+    return models.Q(pk=key, **({"given_id": key.given} if isinstance(key, Key) else {}))
+
+
+def require_own(key: UUID, row: Any) -> None:
+    """For an id that is being registered, and the row that has its key."""
+    if not names(key, row.given_id):
+        raise Conflict(f"The id {shown(key)} is taken: it has the same UUID key as another id.")
 
 
 def _may_hide_an_id(value: object) -> bool:
@@ -61,6 +75,8 @@ def to_public_json(data: object) -> str:
     found: dict[UUID, str] = {}
 
     def plain(value: object) -> str:
+        if type(value) is Key:
+            return value.given or str(value)
         if not isinstance(value, UUID):
             return encoding.plain(value)
         if _may_hide_an_id(value):

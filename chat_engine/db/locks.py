@@ -16,6 +16,7 @@ from collections.abc import Iterable
 from uuid import UUID
 
 from chat_engine.db import queries
+from chat_engine.ids import names
 
 # Advisory locks are numbers. These keep the kinds apart, and must never change.
 USERS, RECORDS, IMAGES = 1667785076, 1936287598, 1768776039
@@ -53,9 +54,8 @@ def share_users(user_ids: Iterable[str]) -> None:
 
 def share_space(space_id: UUID) -> bool:
     """Keeps its settings as they are, and says whether it exists."""
-    return bool(
-        queries.execute("SELECT FROM chat_spaces WHERE space_id = %s FOR SHARE", [space_id])
-    )
+    sql = "SELECT given_id FROM chat_spaces WHERE space_id = %s FOR SHARE"
+    return any(names(space_id, given_id) for (given_id,) in queries.rows(sql, [space_id]))
 
 
 def hold(
@@ -66,6 +66,13 @@ def hold(
     """
     sql = HOLD.format("NO KEY UPDATE" if alone else "KEY SHARE")
     queries.execute(sql, {"sessions": list(sessions), "messages": list(messages)})
+
+
+def sessions_alone(sessions: Iterable[UUID]) -> None:
+    """For changing them."""
+    sql = "SELECT FROM chat_sessions WHERE session_id = ANY (%s) ORDER BY session_id FOR UPDATE"
+    if keys := list(sessions):
+        queries.execute(sql, [keys])
 
 
 def all_records() -> None:

@@ -9,6 +9,7 @@ from uuid import UUID
 from chat_engine.conversations.models import Message
 from chat_engine.db import queries
 from chat_engine.errors import InvalidField, MessageNotFound, SessionNotFound
+from chat_engine.ids import to_confirm
 
 FIELDS = ("session_id", "message_id", "block_id", "start", "end")
 
@@ -30,6 +31,11 @@ class Target:
     @property
     def fields(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in FIELDS}
+
+    @property
+    def named(self) -> list[str | None]:
+        """The ids that SQL must confirm."""
+        return [to_confirm(self.session_id), to_confirm(self.message_id)]
 
     @cached_property
     def key(self) -> UUID:
@@ -54,9 +60,10 @@ class Place:
 
 
 def locate(target: Target, *, viewer: str | None, hold: bool = False) -> Place:
+    keys = target.session_id, target.message_id
     found = queries.rows(
-        "SELECT * FROM chat_emoji_place(%s, %s, %s, %s)",
-        [viewer, target.session_id, target.message_id, hold],
+        "SELECT * FROM chat_emoji_place(%s, %s, %s, %s) WHERE chat_emoji_is_named(%s, %s, %s)",
+        [viewer, *keys, hold, *keys, target.named],
     )
     if not found:
         raise MessageNotFound if target.message_id else SessionNotFound
@@ -67,11 +74,11 @@ def locate(target: Target, *, viewer: str | None, hold: bool = False) -> Place:
 
 
 def _check_against_text(target: Target) -> None:
-    message = Message.objects.only("content").filter(pk=str(target.message_id)).first()
+    message = Message.objects.only("content", "cleared").filter(pk=str(target.message_id)).first()
     if message is None:
         raise MessageNotFound
     text = message.blocks.get(str(target.block_id))
     if text is None:
         raise InvalidField("block_id", "The message has no such block.")
-    if target.end is not None and target.end > len(text):
+    if target.end is not None and target.end > len(text) and not message.cleared:
         raise InvalidField("end", f"The block's text has only {len(text)} code points.")

@@ -60,13 +60,13 @@ def setting_of(target: Target, *, viewer: str | None) -> dict[str, Any]:
 def described(
     reactions: Sequence[EmojiReaction], request: Request, setting: dict[str, Any]
 ) -> list[pb.Reaction]:
-    """They are all on the request's target."""
+    """At least one, and all on the request's target."""
     content = setting.get("content")
     shared: dict[str, Any] = _target_field(request) | {
         "visibility": setting.get("visibility"),
         "target_version": version_of(json.loads(content)) if content else "",
     }
-    cids = _cids(reactions) if reactions and setting.get("signed") else {}
+    cids = _cids(reactions) if setting.get("signed") else {}
     return [
         pb.Reaction(
             id=each.pk,

@@ -59,6 +59,7 @@ def register(service, space, session, message, **more):
 @example("😀" * 255, "😀" * 255, "😀" * 255)
 @example("T01/C02", "/docs/intro", AT_URI)
 @example("MSG-aB3", "msg-ab3", "64b7f0c2e1d3a4b5c6d7e8f9")
+@pytest.mark.slow
 def test_each_door_takes_any_id_and_gives_it_back(api, alice, staff, space, session, message):
     with transaction.atomic():
         assume(not any(UUID_PATTERN.fullmatch(str(each)) for each in (space, session, message)))

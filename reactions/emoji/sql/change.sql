@@ -94,8 +94,12 @@ DECLARE
 BEGIN
     FOR v_asked IN SELECT * FROM json_to_recordset(p_changes) AS asked (
         action text, user_id text, wanted chat_emoji_reactions, shortcode text, in_turn boolean,
-        pseudonym text, rate_limit integer, rate_window interval, setting_of uuid
+        pseudonym text, rate_limit integer, rate_window interval, setting_of uuid, named text[]
     ) LOOP
+        IF NOT chat_emoji_is_named((v_asked.wanted).session_id, (v_asked.wanted).message_id, v_asked.named) THEN
+            -- With neither a session nor a message, nothing is found.
+            v_asked.wanted := NULL::chat_emoji_reactions;
+        END IF;
         v_done := chat_change_emoji(
             v_asked.action, v_asked.user_id, v_asked.wanted, v_asked.shortcode, v_asked.in_turn,
             v_asked.pseudonym, v_asked.rate_limit, v_asked.rate_window

@@ -27,6 +27,13 @@ BEGIN
     WHERE seen.session_id = v_session;
 END $$;
 
+-- Whether the two ids name the rows that have their keys.
+CREATE OR REPLACE FUNCTION chat_emoji_is_named(p_session uuid, p_message uuid, p_ids text[])
+RETURNS boolean
+LANGUAGE sql STABLE AS $$
+    SELECT NOT (chat_names_another('session', p_session, p_ids[1]) OR chat_names_another('message', p_message, p_ids[2]))
+$$;
+
 -- Whether the emoji may be added without the target having more than p_max different ones.
 --
 -- Joining holds on to any one reaction of the group, so the group cannot end, and lose its
