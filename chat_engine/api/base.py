@@ -1,11 +1,15 @@
 """The base of every API view, and the decorator that declares what one method takes and gives."""
 
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import partial, wraps
-from typing import Any
+from typing import Any, cast
+from urllib.parse import parse_qs
 
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.urls import ResolverMatch
+from django.utils.datastructures import MultiValueDict
 from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 from rest_framework.serializers import Serializer
@@ -16,7 +20,11 @@ from chat_engine.api import bodies
 from chat_engine.api.callers import Access, Caller
 from chat_engine.api.fields import Form, MendedBody, validated
 from chat_engine.api.problems import as_problem, problem_response
-from chat_engine.api.routing import path_arguments
+from chat_engine.api.routing import PARAMETER, READ_AS, path_arguments, view_of_longer_id
+from chat_engine.audit import trail
+from chat_engine.errors import InvalidField, InvalidRequest
+
+NOBODY = nullcontext()
 
 Handler = Callable[..., HttpResponseBase]
 
@@ -76,12 +84,15 @@ def operation(
             http = request._request
             caller = access.admit(http, writes=not (only_reads or http.method in SAFE_METHODS))
             arguments = path_arguments(path)
-            with budgets.serving(caller.user_id or f"key {caller.key_id}"):
+            actor = trail.acting(f"key {caller.key_name}") if caller.user_id is None else NOBODY
+            with budgets.serving(caller.user_id or f"key {caller.key_id}"), actor:
+                if http.method == "PUT" and not body:
+                    _refuse_body_of_longer_id(http, answers)
                 call = Call(
                     http,
                     caller,
                     body=validated(body, read(http, max_bytes)) if body else {},
-                    query=validated(query, http.GET) if query else {},
+                    query=validated(query, _query_of(http)) if query else {},
                 )
                 return method(view, call, **arguments)
 
@@ -89,6 +100,31 @@ def operation(
         return handle
 
     return decorate
+
+
+def _query_of(request: HttpRequest) -> Mapping[str, Any]:
+    """Django takes three times as long over the ids of a page. Anything unusual is left to it."""
+    text = request.META.get("QUERY_STRING", "")
+    if "GET" in vars(request) or not text.isascii() or text.count("&") > 200:
+        return request.GET
+    return MultiValueDict(parse_qs(text, keep_blank_values=True))
+
+
+def _refuse_body_of_longer_id(request: HttpRequest, answers: Mapping[int, Any]) -> None:
+    """With a session's fields, `PUT /sessions/S/members/bob` is for the session `S/members/bob`.
+
+    Any other body is ignored, such as one that repeats this route's own answer.
+    """
+    template = vars(cast(ResolverMatch, request.resolver_match).func)["template"]
+    if not (put := getattr(view_of_longer_id(template), "put", None)):
+        return
+    own = {name for shape in filter(None, answers.values()) for name in shape().fields}
+    try:
+        given = bodies.read_json(request, bodies.MB, checked=False)
+    except InvalidRequest:
+        return
+    if isinstance(given, dict) and given.keys() & put.operation.body().fields.keys() - own:
+        raise InvalidField(PARAMETER.findall(template)[0], READ_AS.format(template))
 
 
 class ApiView(APIView):

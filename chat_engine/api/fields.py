@@ -5,42 +5,75 @@ import re
 from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
 from decimal import Decimal
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 from uuid import UUID
 
+from django.core.exceptions import ValidationError as DjangoValidationError
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
+from rest_framework.fields import get_error_detail
 
 from chat_engine import ids
 from chat_engine.api import routing
 from chat_engine.clock import rfc3339
-from chat_engine.encoding import MAX_METADATA_BYTES as MAX_METADATA_BYTES
-from chat_engine.encoding import UNSTORABLE as UNSTORABLE
-from chat_engine.encoding import mended
+from chat_engine.encoding import MAX_DEPTH, MAX_METADATA_BYTES, UNSTORABLE, is_deeper, mended
 from chat_engine.errors import InvalidFields
-from chat_engine.ids import USER_ID_RULE as USER_ID_RULE
-from chat_engine.ids import UUID_PATTERN as UUID_PATTERN
-from chat_engine.ids import is_user_id as is_user_id
 
-MAX_METADATA_DEPTH = 31
+MAX_METADATA_DEPTH = MAX_DEPTH
 MAX_ERRORS = 20
 
 
 class Body(serializers.Serializer):
     """A JSON object in which an unknown field is an error."""
 
+    is_open = False
+    """Whether it takes more fields than the OpenAPI file lists."""
+
     def to_internal_value(self, data: Any) -> Any:
         if not isinstance(data, Mapping):
             raise serializers.ValidationError({"": ["Must be a JSON object."]})
         if unknown := [name for name in data if name not in self.fields]:
             raise serializers.ValidationError({name[:100]: ["Unknown field."] for name in unknown})
-        return super().to_internal_value(data)
+        # DRF would try every field, and raise for each that is left out.
+        found = {}
+        faults: dict[str, Any] = {}
+        for name, field, is_needed in self._taken:
+            if is_needed or name in data:
+                try:
+                    found[name] = field.run_validation(field.get_value(data))
+                except serializers.ValidationError as error:
+                    faults[name] = error.detail
+                except DjangoValidationError as error:
+                    faults[name] = get_error_detail(error)
+        if faults:
+            raise serializers.ValidationError(faults)
+        return found
+
+    def run_validators(self, value: Any) -> None:
+        """DRF would first go through the fields again, even with no validator to run."""
+        if self.validators:
+            super().run_validators(value)
+
+    @cached_property
+    def _taken(self) -> list[tuple[str, serializers.Field, bool]]:
+        """Each field, and whether it has something to say when it is left out."""
+        return [
+            (str(f.field_name), f, f.required or f.default is not serializers.empty)
+            for f in self._writable_fields
+        ]
 
 
 class MendedBody(Body):
     """One that carries a model's output. Its fields mend or refuse what cannot be stored."""
+
+
+class CheckedLater(serializers.Field):
+    """An item of a batch, in which a bad one must not fail its neighbours."""
+
+    def run_validation(self, data: Any = None) -> Any:
+        return data
 
 
 class Form(Body):
@@ -60,11 +93,20 @@ class Text(serializers.CharField):
 
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(trim_whitespace=False, **kwargs)
+        self._usual_validators = len(self.validators) - len(kwargs.get("validators", ()))
 
     def to_internal_value(self, data: Any) -> str:
         if not isinstance(data, str):
             self.fail("invalid")
         return data
+
+    def run_validators(self, value: Any) -> None:
+        """DRF's own look at each character in Python. They have only to word a refusal."""
+        fits = isinstance(value, str) and (self.min_length or 0) <= len(value) <= (
+            self.max_length or len(value)
+        )
+        if not fits or UNSTORABLE.search(value) or len(self.validators) > self._usual_validators:
+            super().run_validators(value)
 
 
 class Prose(Text):
@@ -83,6 +125,11 @@ class UserId(Text):
 @extend_schema_field({"type": "string", "minLength": 1, "maxLength": ids.MAX_LENGTH})
 class Id(serializers.Field):
     """Of a message, session or space. It stays a key until the answer is written."""
+
+    def run_validation(self, data: Any = serializers.empty) -> Any:
+        """A page asks for dozens, and only a missing one needs DRF."""
+        is_plain = type(data) is str and not self.validators
+        return self.to_internal_value(data) if is_plain else super().run_validation(data)
 
     def to_internal_value(self, data: Any) -> UUID:
         try:
@@ -143,19 +190,14 @@ def _as_stored(number: str) -> float:
     return int(Decimal(number)) if "e+" in number else float(number)
 
 
-def _is_deeper(node: Any, levels: int) -> bool:
-    if not isinstance(node, dict | list):
-        return False
-    children = node.values() if isinstance(node, dict) else node
-    return levels == 0 or any(_is_deeper(child, levels - 1) for child in children)
-
-
 @extend_schema_field(OpenApiTypes.OBJECT)
 class Metadata(serializers.Field):
+    max_bytes = MAX_METADATA_BYTES
+
     def to_internal_value(self, data: Any) -> dict[str, Any]:
         if not isinstance(data, dict):
             raise serializers.ValidationError("Must be a JSON object.")
-        if _is_deeper(data, MAX_METADATA_DEPTH):
+        if is_deeper(data, MAX_METADATA_DEPTH):
             raise serializers.ValidationError(
                 f"Is nested more than {MAX_METADATA_DEPTH} levels deep."
             )
@@ -166,10 +208,8 @@ class Metadata(serializers.Field):
             size = len(text.encode())
         except (TypeError, ValueError) as error:
             raise serializers.ValidationError(f"Must be JSON: {error}.") from None
-        if size > MAX_METADATA_BYTES:
-            raise serializers.ValidationError(
-                f"Takes {size} bytes; the limit is {MAX_METADATA_BYTES}."
-            )
+        if size > self.max_bytes:
+            raise serializers.ValidationError(f"Takes {size} bytes; the limit is {self.max_bytes}.")
         return dict(json.loads(text, parse_float=_as_stored))
 
     def to_representation(self, value: Any) -> Any:
@@ -211,7 +251,7 @@ def validated(shape: type[serializers.Serializer], data: object) -> dict[str, An
     try:
         result: dict[str, Any] = _instance(shape).run_validation(data)
     except serializers.ValidationError as error:
-        raise InvalidFields(list(_flatten(error.detail))[:MAX_ERRORS]) from None
+        raise InvalidFields(list(flattened(error.detail))[:MAX_ERRORS]) from None
     return result
 
 
@@ -225,14 +265,14 @@ def _instance(shape: type[serializers.Serializer]) -> serializers.Serializer:
     return shape()
 
 
-def _flatten(detail: Any, path: str = "") -> Iterator[tuple[str, str]]:
+def flattened(detail: Any, path: str = "") -> Iterator[tuple[str, str]]:
     if isinstance(detail, dict):
         for key, inner in detail.items():
             step = "" if key == "non_field_errors" else str(key)
             step = f"[{key}]" if isinstance(key, int) else f".{step}" if path and step else step
-            yield from _flatten(inner, path + step)
+            yield from flattened(inner, path + step)
     elif isinstance(detail, list):
         for inner in detail:
-            yield from _flatten(inner, path)
+            yield from flattened(inner, path)
     else:
         yield path or "body", str(detail)

@@ -1,4 +1,8 @@
-"""Routes written as in the docs: `messages/{message_id}/reaction`."""
+"""Which route and ids a path names. Routes are written as in the docs: `messages/{message_id}`.
+
+Servers decode %2F before we see it. So a path means the route that says most about it, and an id
+that would lose to another route is refused when it is registered, by whichever door.
+"""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -13,6 +17,7 @@ from chat_engine.db import alias
 from chat_engine.errors import InvalidField
 
 PARAMETER = re.compile(r"\{(\w+)\}")
+READ_AS = "A path with it would be read as {}."
 
 
 def route(template: str, view: type[View], name: str | None = None, **options: str) -> URLPattern:
@@ -50,13 +55,20 @@ def why_no_path_reaches(name: str, key: UUID) -> str | None:
                 PARAMETER.sub(lambda p: text if p[1] == name else "x", template)
             )
             if match.kwargs.get(name) != text:
-                return f"A path with it would be read as {vars(match.func)['template']}."
+                return READ_AS.format(vars(match.func)["template"])
     return None
 
 
 def require_reachable(name: str, key: UUID) -> None:
     if reason := why_no_path_reaches(name, key):
         raise InvalidField(name, reason)
+
+
+def view_of_longer_id(template: str) -> Any:
+    """The view that all after the first step of such a path would be an id for."""
+    wanted = "/".join(template.split("/")[:3])
+    routes = (vars(each.callback) for each in get_resolver("chat_engine.routes").url_patterns)
+    return next((each["view_class"] for each in routes if each["template"] == wanted), None)
 
 
 def is_uuid_parameter(name: str) -> bool:
