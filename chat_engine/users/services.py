@@ -4,13 +4,16 @@ from collections.abc import Iterable
 from typing import Any
 from uuid import UUID
 
+from chat_engine.audit import trail
 from chat_engine.cursors import decode_cursor, encode_cursor
-from chat_engine.db import locks
+from chat_engine.db import locks, rates
 from chat_engine.db.writes import bulk_write
+from chat_engine.encoding import to_json
 from chat_engine.errors import InvalidField
 from chat_engine.events import log
 from chat_engine.events.models import Event
 from chat_engine.parts import Point
+from chat_engine.removals import record
 
 Spot = tuple[UUID | None, UUID | None]
 """A session, a message, both, or neither."""
@@ -32,8 +35,13 @@ def erase_user(user_id: str) -> None:
     hold_spots(user_id)
     before_erasing.each(user_id)
     erasing.each(user_id)
+    rates.forget(user_id)
     log.forget(user_id)
+    for event_id in record.last_events_of_guests(user_id):
+        log.forget_words_through(event_id)
+    _remember(user_id, heir=None)
     log.append("user.erased", {"user_id": user_id})
+    trail.record("user.erase", "a user")
 
 
 @bulk_write
@@ -42,7 +50,17 @@ def merge_users(*, from_user_id: str, into_user_id: str) -> None:
         raise InvalidField("into_user_id", "Must be another user than `from_user_id`.")
     locks.users([from_user_id, into_user_id])
     hold_spots(from_user_id)
-    merging.each(from_user_id, into_user_id)
+    last_event = {"heir": into_user_id, "last_event_id": log.last_of(from_user_id)}
+    with log.caused_by(Event.Cause.MERGE, users=[from_user_id, into_user_id]):
+        merging.each(from_user_id, into_user_id)
+    record.remember("merge", {to_json([from_user_id, into_user_id]): last_event})
+    _remember(from_user_id, heir=into_user_id)
+    trail.record("user.merge", "two users")
+
+
+def _remember(user_id: str, *, heir: str | None) -> None:
+    record.remember("user", {user_id: {}})
+    record.pass_on(user_id, heir)
 
 
 def hold_spots(*user_ids: str) -> None:
@@ -55,9 +73,9 @@ def hold_spots(*user_ids: str) -> None:
 
 
 def is_known(user_id: str) -> bool:
-    """Also for a while after their erasure, so that repeating it means the same user."""
-    has_events = Event.objects.filter(user_id=user_id).exists()
-    return has_events or any(spot for part in locating.each(user_id) for spot in part)
+    """Also after their erasure, so that repeating it means the same user."""
+    was_here = record.recall("user", [user_id]) or log.last_of(user_id)
+    return bool(was_here) or any(spot for part in locating.each(user_id) for spot in part)
 
 
 def list_reactions(user_id: str, *, limit: int, cursor: str | None = None) -> dict[str, Any]:

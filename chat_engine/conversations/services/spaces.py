@@ -3,6 +3,7 @@ from uuid import UUID
 
 from chat_engine.conversations.models import Space, SpaceMember
 from chat_engine.conversations.selectors import get_space
+from chat_engine.db.given_ids import require_own
 from chat_engine.db.writes import write
 from chat_engine.parts import Point
 
@@ -14,6 +15,7 @@ before_change = Point[[Space, dict[str, Any]], None]("hooks")
 def put_space(space_id: UUID, **changes: Any) -> tuple[Space, bool]:
     """Creates or changes a space, and says whether it created it. What is left out stays."""
     space, created = Space.objects.select_for_update(no_key=True).get_or_create(pk=space_id)
+    require_own(space_id, space)
     before_change.each(space, changes)
     Space.objects.filter(pk=space_id).update(**changes)
     return Space.objects.get(pk=space_id), created

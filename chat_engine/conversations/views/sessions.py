@@ -8,7 +8,7 @@ from django.http import HttpResponse
 from chat_engine.api.base import ApiView, Call, operation
 from chat_engine.api.bodies import MB
 from chat_engine.api.callers import Access
-from chat_engine.api.paging import KeyPart, PageQuery, page_of, paginate
+from chat_engine.api.paging import PageQuery, page_of, paginate
 from chat_engine.api.responses import answer, no_content, stored
 from chat_engine.api.routing import require_reachable
 from chat_engine.conversations import selectors
@@ -22,6 +22,7 @@ from chat_engine.conversations.serializers import (
     described,
 )
 from chat_engine.conversations.services import sessions
+from chat_engine.cursors import KeyPart
 
 
 def _describe(session: Session, viewer: str | None) -> dict[str, Any]:
