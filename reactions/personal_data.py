@@ -9,7 +9,7 @@ from chat_engine.db import given_ids
 from chat_engine.ids import Key
 from chat_engine.users import services as users
 from reactions import services
-from reactions.models import Feedback, MessageReaction, ReactionHistory
+from reactions.models import COMMENTED_AT, Feedback, MessageReaction, ReactionHistory, Reason
 from reactions.selectors import by_user
 from reactions.serializers import FeedbackAnswer
 
@@ -47,6 +47,10 @@ def merge(guest: str, account: str) -> None:
         votes = sorted(filter(None, [own, theirs]), key=lambda vote: vote.updated_at, reverse=True)
         standing = [vote for vote in votes if vote.reaction_type == votes[0].reaction_type]
         reason = next((vote for vote in standing if vote.comment or vote.tags), votes[0])
+        reasons = Reason.objects.filter(message=theirs.message_id)
+        written = (
+            reasons.filter(user_id=reason.user_id).values_list(COMMENTED_AT, flat=True).first()
+        )
         react = partial(services.react, message_id=Key(ids[theirs.message_id]), as_staff=True)
         react(user_id=guest, reaction_type="none")
         react(
@@ -55,7 +59,8 @@ def merge(guest: str, account: str) -> None:
             comment=reason.comment or "",
             tags=reason.tags,
         )
-        # It keeps the time at which it was cast.
+        # It keeps the times at which it was cast and explained.
+        reasons.filter(user_id=account).update(commented_at=written)
         MessageReaction.objects.filter(message=theirs.message_id, user_id=account).update(
             created_at=min(vote.created_at for vote in votes), updated_at=votes[0].updated_at
         )

@@ -1,6 +1,7 @@
 from collections.abc import Iterator
 
 from chat_engine.conversations.models import Message, SessionMember, SpaceMember
+from chat_engine.conversations.services import seats
 from chat_engine.users import services as users
 
 
@@ -15,17 +16,14 @@ def locate(user_id: str) -> Iterator[users.Spot]:
 
 @users.erasing.add
 def erase(user_id: str) -> None:
-    SessionMember.objects.filter(user_id=user_id).delete()
+    seats.vacate(user_id, heir=None)
     SpaceMember.objects.filter(user_id=user_id).delete()
     Message.objects.filter(author_id=user_id).update(author_id=None, author_rewritten=True)
 
 
 @users.merging.add
 def merge(guest: str, account: str) -> None:
-    seats = SessionMember.objects.filter(user_id=guest)
-    joined = [SessionMember(session_id=seat.session_id, user_id=account) for seat in seats]
-    SessionMember.objects.bulk_create(joined, ignore_conflicts=True)
-    seats.delete()
+    seats.vacate(guest, heir=account)
     ranks = SpaceMember.Role.values
     for theirs in SpaceMember.objects.filter(user_id=guest).order_by("space_id"):
         kept, _ = SpaceMember.objects.get_or_create(space_id=theirs.space_id, user_id=account)

@@ -1,5 +1,7 @@
 from urllib.parse import quote
 
+import pytest
+
 from tests.support.api import ok
 from tests.support.traces import tables_that_mention
 from tests.support.waiting import at_once, eventually
@@ -73,3 +75,19 @@ def test_the_log_and_the_table_agree_when_erasure_races_reactions(api):
     assert first["event"] == "user.erased"
     stored = [row["message_id"] for row in api.service.all(f"{PATH}/reactions")]
     assert sorted(event["message_id"] for event in later) == stored
+
+
+@pytest.mark.parametrize("linked", [False, True])
+def test_erasure_clears_the_review_of_each_answer_that_they_asked_for(api, session, sql, linked):
+    turn = None
+    for author in (USER, "other"):
+        for role in ("user", "assistant", "tool", "assistant"):
+            more = {"author_id": author} if role == "user" else {}
+            turn = api.message(
+                session, role=role, parent_message_id=turn if linked else None, **more
+            )
+        ok(api.service.put(f"/messages/{turn}/review", {"note": author, "correction": author}))
+
+    ok(api.service.delete(PATH))
+
+    assert set(sql("SELECT note, correction FROM chat_reviews")) == {(None, None), ("other",) * 2}
