@@ -164,3 +164,31 @@ def test_streams_hear_of_an_edit_also_when_they_resume(server):
     assert "secret" not in stream.text
     with Stream(stream.url, last_id=before) as resumed:
         assert resumed.next() == edited
+
+
+def test_only_a_service_hears_of_private_metadata(server):
+    api = server.api
+    session = api.session(visibility="public")
+    message, other = api.message(session), api.message(session)
+    path = f"/sessions/{session}"
+    with Stream.of(api.user("alice"), path) as stream, Stream.of(api.service, path) as own:
+        ok(api.user("alice").react(other, "like"))
+        stream.next()
+        before = stream.last_id
+        ok(api.service.edit(message, private_metadata={"arm": "b"}))
+        own.until(message_id=message)
+        ok(api.user("alice").react(other, "dislike"))
+        stream.until(dislikes=1)
+    with Stream(stream.url, last_id=before) as resumed:
+        resumed.until(dislikes=1)
+
+    assert "event: message_edited" in own.text
+    assert message not in stream.text + resumed.text
+    assert api.events("message.edited")[-1]["message_id"] == message
+
+
+def test_null_content_leaves_the_text(api, message):
+    edited = ok(api.service.edit(message, content=None, metadata={"ms": 812}))
+
+    assert (edited["content"], edited["metadata"]) == ("Hello, world", {"ms": 812})
+    assert ok(api.service.edit(message, content=""))["content"] == ""

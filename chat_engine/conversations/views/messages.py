@@ -1,3 +1,4 @@
+from typing import Any
 from uuid import UUID
 
 from django.http import HttpResponse
@@ -8,6 +9,7 @@ from chat_engine.api.callers import Access
 from chat_engine.api.responses import answer, no_content, stored
 from chat_engine.api.routing import require_reachable
 from chat_engine.conversations import selectors
+from chat_engine.conversations.models import Message
 from chat_engine.conversations.serializers import (
     BulkAnswer,
     BulkBody,
@@ -18,6 +20,14 @@ from chat_engine.conversations.serializers import (
     described,
 )
 from chat_engine.conversations.services import edits, messages, turns
+
+# Room for photos that come inline, as much as the model APIs themselves take.
+MAX_BODY = 32 * MB
+
+
+def _written(message: Message) -> dict[str, object]:
+    """Without the parts, which the writer has."""
+    return described(MessageAnswer, message, None, with_parts=False)
 
 
 class MessageView(ApiView):
@@ -31,7 +41,7 @@ class MessageView(ApiView):
         Access.SERVICE,
         {200: MessageAnswer, 201: MessageAnswer, 409: None},
         body=MessageBody,
-        max_bytes=MB,
+        max_bytes=MAX_BODY,
     )
     def put(self, call: Call, message_id: UUID) -> HttpResponse:
         """Register a message
@@ -40,16 +50,16 @@ class MessageView(ApiView):
         """
         require_reachable("message_id", message_id)
         [(message, created)] = messages.put_messages([{**call.body, "message_id": message_id}])
-        return stored(described(MessageAnswer, message, call.viewer), created=created)
+        return stored(_written(message), created=created)
 
-    @operation(Access.SERVICE, {200: MessageAnswer, 409: None}, body=EditBody, max_bytes=MB)
+    @operation(Access.SERVICE, {200: MessageAnswer, 409: None}, body=EditBody, max_bytes=MAX_BODY)
     def patch(self, call: Call, message_id: UUID) -> HttpResponse:
         """Change a message's content or metadata
 
         Text that only grows, as while it streams, leaves every reaction as it is.
         """
         message = edits.edit_message(message_id, **call.body)
-        return answer(described(MessageAnswer, message, call.viewer))
+        return answer(_written(message))
 
     @operation(Access.SERVICE, {204: None})
     def delete(self, call: Call, message_id: UUID) -> HttpResponse:
@@ -66,15 +76,19 @@ class BulkMessagesView(ApiView):
         Access.SERVICE,
         {200: BulkAnswer, 201: BulkAnswer, 409: None},
         body=BulkBody,
-        max_bytes=10 * MB,
+        max_bytes=MAX_BODY,
     )
     def post(self, call: Call) -> HttpResponse:
         """Register up to 1,000 messages with their sessions, all or nothing"""
-        put, outcomes = turns.put_turn(**call.body)
-        found = {"results": [{"message_id": row.pk, "created": new} for row, new in outcomes]}
+        in_sessions, in_messages = turns.register(**call.body)
+        found = {"results": _outcomes("message_id", call.body["messages"], in_messages)}
         if "sessions" in call.body:
-            found["sessions"] = [{"session_id": row.pk, "created": new} for row, new in put]
-        return stored(found, created=any(new for _, new in [*put, *outcomes]))
+            found["sessions"] = _outcomes("session_id", call.body["sessions"], in_sessions)
+        return stored(found, created=any(in_sessions + in_messages))
+
+
+def _outcomes(key: str, drafts: list[dict[str, Any]], are_new: list[bool]) -> list[object]:
+    return [{key: draft[key], "created": new} for draft, new in zip(drafts, are_new, strict=True)]
 
 
 class HiddenView(ApiView):
