@@ -67,6 +67,7 @@ BEGIN
 
     INSERT INTO chat_event_log DEFAULT VALUES ON CONFLICT DO NOTHING;
     SELECT head INTO v_head FROM chat_event_log WHERE id FOR UPDATE;
+    PERFORM chat_continue_history('events', v_head);
 
     -- A locked row is being erased.
     v_ids := ARRAY(

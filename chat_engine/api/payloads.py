@@ -9,6 +9,23 @@ from chat_engine.api.fields import Id, Items, OneOf, Text, UserId
 REACTION_TYPES = ["like", "dislike", "none"]
 
 
+class VoteCounts(serializers.Serializer):
+    likes = serializers.IntegerField()
+    dislikes = serializers.IntegerField()
+    voters = serializers.IntegerField()
+    like_rate = serializers.FloatField(allow_null=True)
+
+
+class ChangeAnswer(serializers.Serializer):
+    direction = OneOf(["down", "up"])
+    since = serializers.DateField(format="iso-8601")
+    cause = OneOf(["segment", "mix", "overall"])
+    filter = serializers.DictField(child=Text(allow_blank=True))
+    before = VoteCounts()
+    after = VoteCounts()
+    text = Text(help_text="All of that in one sentence.")
+
+
 def _emoji_reaction() -> dict[str, serializers.Field]:
     return {
         "id": Text(),
@@ -50,6 +67,7 @@ FIELDS: dict[str, dict[str, Any]] = {
     "message.deleted": {"session_id": Id(), "message_id": Id()},
     "session.deleted": {"session_id": Id()},
     "user.erased": {"user_id": UserId()},
+    "like_rate.changed": {**ChangeAnswer().get_fields(), "space_id": Id(allow_null=True)},
     "webhook.test": {},
 }
 NAMES = list(FIELDS)
