@@ -1,9 +1,9 @@
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError
+from django.db import router
 from tqdm import tqdm
 
-from chat_engine.errors import Problem
 from reactions import mirror
 
 
@@ -15,14 +15,13 @@ class Command(BaseCommand):
             raise CommandError("No model is mirrored. See reactions.mirror in docs/django.md.")
         refused = 0
         for each in mirrors:
-            rows, label = each.model._default_manager.order_by("pk"), each.model._meta.label
+            using, label = router.db_for_write(each.model), each.model._meta.label
+            rows = each.model._default_manager.using(using).order_by("pk")
             total = rows.count()
             for row in tqdm(rows.iterator(), label, total, disable=None):
-                try:
-                    each.put(row)
-                except Problem as problem:
+                if problem := each.put_stored(row.pk, using):
                     if problem.status >= 500:
-                        raise CommandError(f"{problem.detail} It is safe to run again.") from None
+                        raise CommandError(f"{problem.detail} It is safe to run again.")
                     refused += 1
                     self.stderr.write(f"{label} {row.pk}: {problem.detail}")
             self.stdout.write(f"{label}: {total} rows.")
