@@ -5,10 +5,10 @@ from django.contrib.admin.views.main import ChangeList
 from django.db.models import QuerySet
 from django.http import HttpRequest
 
-from chat_engine.api import display
-from chat_engine.api.admin_columns import id_column
-from chat_engine.api.admin_tools import LargeTableAdmin
 from chat_engine.ids import UUID_PATTERN
+from chat_engine.staff import display
+from chat_engine.staff.columns import id_column
+from chat_engine.staff.pages import LargeTableAdmin
 from reactions import services
 from reactions.models import Feedback
 from reactions.selectors import by_user

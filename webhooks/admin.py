@@ -9,12 +9,12 @@ from django.urls import URLPattern, re_path
 from django.views.decorators.http import require_POST
 
 from chat_engine import budgets
-from chat_engine.api.admin_columns import flag_column
-from chat_engine.api.admin_tools import EngineAdmin, show_secret_once
 from chat_engine.api.fields import validated
 from chat_engine.db import alias
 from chat_engine.errors import Conflict, Problem
 from chat_engine.outbound.masking import masked
+from chat_engine.staff.columns import flag_column
+from chat_engine.staff.pages import EngineAdmin, show_secret_once
 from webhooks import destinations, forms, selectors, services
 from webhooks.forms import EndpointForm
 from webhooks.models import Endpoint
@@ -35,6 +35,7 @@ class EndpointAdmin(EngineAdmin):
         "last_attempt",
         "failed_total",
         "skipped_total",
+        "lost_total",
     ]
     ordering = ["name"]
     change_form_template = "webhooks/endpoint.html"

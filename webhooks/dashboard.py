@@ -1,7 +1,7 @@
 from django.http import HttpRequest
 from django.template.loader import render_to_string
 
-from chat_engine.api.panels import Shown, panels
+from chat_engine.staff.panels import Shown, panels
 from webhooks import selectors
 from webhooks.models import Endpoint
 

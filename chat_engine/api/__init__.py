@@ -1,4 +1,4 @@
-"""HTTP for every part: callers, input, errors, paging, OpenAPI and the admin's bases.
+"""HTTP for programs: callers, input, errors, paging and OpenAPI.
 
 Views and admin pages import it. Services and the log do not.
 """

@@ -3,13 +3,15 @@ from typing import Any
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.html import format_html
 from django.utils.text import Truncator
 
-from chat_engine.api import display
-from chat_engine.api.admin_columns import flag_column, id_column, metadata_column
-from chat_engine.api.admin_tools import LargeTableAdmin
 from chat_engine.conversations.models import Message, Session, Space
 from chat_engine.conversations.services import messages, sessions
+from chat_engine.staff import display
+from chat_engine.staff.columns import flag_column, id_column, metadata_column
+from chat_engine.staff.pages import LargeTableAdmin
 
 MEMBERS_SHOWN = 100
 
@@ -35,7 +37,7 @@ class SpaceAdmin(LargeTableAdmin):
 
 @admin.register(Session)
 class SessionAdmin(LargeTableAdmin):
-    list_display = ["topic", "id", "space", "visibility", "naming", "created_at"]
+    list_display = ["topic", "read", "id", "space", "visibility", "naming", "created_at"]
     list_filter = ["visibility", "anonymous"]
     list_select_related = ["space"]
     ordering = ["-created_at"]
@@ -59,13 +61,20 @@ class SessionAdmin(LargeTableAdmin):
 
     def get_list_display(self, request: HttpRequest) -> list[Any]:
         may_read = request.user.has_perm("chat_conversations.view_message")
-        return ["topic" if may_read else "__str__", *self.list_display[1:]]
+        return list(self.list_display) if may_read else ["__str__", *self.list_display[2:]]
 
     @admin.display(description="Session")
     def topic(self, session: Session) -> str:
         opening = session.messages.filter(role="user").order_by("created_at")
         first = None if session.title else opening.first()
         return session.title or (first and display.excerpt(first.text, 80)) or "Without a title"
+
+    @admin.display(description="Messages")
+    def read(self, session: Session) -> str:
+        if not (last := session.messages.only("pk").order_by("-created_at").first()):
+            return "None"
+        page = reverse(f"{self.admin_site.name}:chat_insights_conversation", args=[last.pk])
+        return format_html('<a href="{}">Read</a>', page)
 
     @admin.display(description=f"Members (first {MEMBERS_SHOWN})")
     def first_members(self, session: Session) -> str:

@@ -5,12 +5,12 @@ from functools import partial
 
 from django.contrib.auth.models import User
 
+from chat_engine.api import payloads
 from chat_engine.api.tokens import issue_token
 from chat_engine.conversations.services import messages, sessions
 from chat_engine.db.writes import bulk_write, write
 from chat_engine.demo import chats, inbox, samples
 from chat_engine.demo.chats import USER
-from chat_engine.events import payloads
 from chat_engine.ids import Key, shown
 from chat_engine.server import environment, processes
 from chat_engine.server.supervisor import Target

@@ -7,12 +7,12 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 from django.views.generic import RedirectView
 
-from chat_engine.api.display import markdown
 from chat_engine.api.responses import answer
 from chat_engine.api.tokens import issue_token
 from chat_engine.conversations.models import Message
 from chat_engine.demo import chats, inbox, samples, streaming
 from chat_engine.ids import Key
+from chat_engine.staff.display import markdown
 
 
 def page(request: HttpRequest) -> HttpResponse:

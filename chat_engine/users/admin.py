@@ -6,8 +6,8 @@ from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
-from chat_engine.api.admin_tools import PageAdmin
 from chat_engine.db.given_ids import to_public_json
+from chat_engine.staff.pages import PageAdmin
 from chat_engine.users import services
 from chat_engine.users.models import UserData
 

@@ -2,7 +2,7 @@ from django.http import HttpRequest
 from django.template.loader import render_to_string
 
 from chat_engine import conf
-from chat_engine.api.panels import Shown, panels
+from chat_engine.staff.panels import Shown, panels
 from reactions.atproto.refusals import Reason
 from reactions.atproto.selectors import health
 

@@ -7,10 +7,10 @@ from django.db.models import Case, QuerySet, When
 from django.http import HttpRequest
 from django.utils.html import format_html
 
-from chat_engine.api import display
-from chat_engine.api.admin_columns import id_column
-from chat_engine.api.admin_tools import LargeTableAdmin
 from chat_engine.errors import Problem
+from chat_engine.staff import display
+from chat_engine.staff.columns import id_column
+from chat_engine.staff.pages import LargeTableAdmin
 from reactions.emoji import services
 from reactions.emoji.custom import files
 from reactions.emoji.custom import services as custom

@@ -4,7 +4,7 @@ from django.db.models import Count
 from django.http import HttpRequest
 from django.template.loader import render_to_string
 
-from chat_engine.api.panels import Shown, panels
+from chat_engine.staff.panels import Shown, panels
 from reactions.emoji.catalogue import catalogue
 from reactions.emoji.models import EmojiReaction
 

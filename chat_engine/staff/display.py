@@ -61,6 +61,11 @@ def excerpt(text: str, length: int) -> str:
     return Truncator(" ".join(" ".join(blocks).split()) or text).chars(length)
 
 
+def as_code(value: object, limit: int) -> str:
+    text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, indent=2)
+    return text if len(text) <= limit else f"{text[:limit]}…"
+
+
 def short_id(given: str | None) -> str:
     if given is None or len(given) <= MAX_ID:
         return format_html("<bdi>{}</bdi>", given or "-")

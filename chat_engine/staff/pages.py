@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from copy import copy
-from functools import cached_property, wraps
+from functools import cached_property, partial, wraps
 from typing import Any
 from uuid import UUID
 
@@ -25,6 +25,7 @@ from chat_engine import budgets
 from chat_engine.db import alias, faults
 from chat_engine.errors import NotFound, Problem, TryLater
 from chat_engine.ids import Key, is_user_id, shown
+from chat_engine.staff.people import acting_as
 
 MAX_LISTED = 10_000
 
@@ -63,6 +64,8 @@ class CappedPaginator(Paginator):
 class EngineAdmin(admin.ModelAdmin):
     """Its pages keep to the budgets that the API does, and word a `Problem` for staff."""
 
+    reads_much = False
+
     class Media:
         css = {"all": ["chat_engine/admin.css"]}
         js = ["chat_engine/admin.js"]
@@ -71,7 +74,7 @@ class EngineAdmin(admin.ModelAdmin):
     def urls(self) -> list[URLPattern]:
         patterns = self.get_urls()
         for pattern in patterns:
-            pattern.callback = self._adapted(pattern.callback)
+            pattern.callback = self.adapted(pattern.callback)
         return patterns
 
     def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> None:
@@ -79,12 +82,12 @@ class EngineAdmin(admin.ModelAdmin):
             with suppress(NotFound):
                 self.delete_model(request, row)
 
-    def _adapted(self, view: Callable[..., Any]) -> Callable[..., Any]:
+    def adapted(self, view: Callable[..., Any]) -> Callable[..., Any]:
         @wraps(view)
         def adapted(request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
             try:
-                with budgets.serving("staff"), faults.as_problems():
-                    response = view(request, *args, **kwargs)
+                with budgets.serving("staff"), faults.as_problems(), acting_as(request.user):
+                    response = self._in_seat(request, partial(view, request, *args, **kwargs))
                     secret = vars(request).pop("secret_notice", None)
                     return self._list_with(request, secret) if secret else response
             except TryLater as problem:
@@ -97,6 +100,15 @@ class EngineAdmin(admin.ModelAdmin):
                 return redirect(here or f"{self.admin_site.name}:index")
 
         return adapted
+
+    def _in_seat(self, request: HttpRequest, view: Callable[[], Any]) -> Any:
+        """A write takes the seat that it needs by itself."""
+        if request.method == "POST" or not self.reads_much:
+            return view()
+        with budgets.BULK.seat():
+            response = view()
+            # Its template runs queries too.
+            return response.render() if isinstance(response, TemplateResponse) else response
 
     def _list_with(self, request: HttpRequest, notice: str) -> HttpResponse:
         """The page that a redirect would lead to, since a message would travel in a cookie."""
@@ -119,6 +131,7 @@ class EngineAdmin(admin.ModelAdmin):
 class LargeTableAdmin(EngineAdmin):
     """Rows that the API creates, and that staff browse, search by id and delete."""
 
+    reads_much = True
     paginator = CappedPaginator
     show_full_result_count = False
     show_facets = admin.ShowFacets.NEVER
@@ -154,6 +167,7 @@ class LargeTableAdmin(EngineAdmin):
 class PageAdmin(EngineAdmin):
     """A page of its own in the admin's index, behind one permission. It lists no rows."""
 
+    reads_much = True
     permission: str
     page: Callable[[HttpRequest], HttpResponse]
 

@@ -6,8 +6,8 @@ from uuid import UUID
 
 from django.contrib import admin
 
-from chat_engine.api import display
 from chat_engine.db import given_ids
+from chat_engine.staff import display
 
 Column = Callable[[Any], Any]
 

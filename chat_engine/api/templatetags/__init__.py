@@ -1,1 +1,0 @@
-"""`{% load chat_admin %}`. Imports `api.display`."""

@@ -1,7 +1,0 @@
-from django import template
-
-from chat_engine.api import display
-
-register = template.Library()
-for each in (display.markdown, display.excerpt, display.short_id, display.metadata_table):
-    register.filter(each.__name__, each)

@@ -1,0 +1,1 @@
+"""`{% load chat_admin %}`. Imports `staff.display`."""
