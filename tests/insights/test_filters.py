@@ -3,13 +3,15 @@
 import json
 import random
 import re
+from datetime import UTC, datetime
 from urllib.parse import urlencode
+from zoneinfo import ZoneInfo, available_timezones
 
 import pytest
 from django.core.management import call_command
 
 from reactions import api as reactions
-from reactions.insights import listing
+from reactions.insights import listing, tallies
 from tests.insights.test_exports import records
 from tests.insights.test_stats import FROM_ROWS, stats
 from tests.support.api import bad_fields, ok, refused
@@ -150,3 +152,57 @@ def test_the_list_is_newest_first_whichever_window_finds_it(api, sql, monkeypatc
     ]
     assert listed == sorted(set(listed), reverse=True)
     assert len(listed) == 30
+
+
+@pytest.mark.parametrize("batch", [0, 5000], ids=["untallied", "tallied"])
+@pytest.mark.parametrize(
+    ("asked", "users"), [("1.10", "bc"), ("1.1", "ac"), ("1.100", "c"), ("2.0", "")]
+)
+def test_a_number_is_found_however_it_is_written_and_a_version_is_not(
+    api, monkeypatch, batch, asked, users
+):
+    for user, value in zip("abcd", ["1.1", "1.10", 1.1, "2"], strict=True):
+        ok(api.user(user).react(api.message(metadata={"v": value}), "like"))
+    monkeypatch.setattr(tallies, "BATCH", batch)
+
+    listed = api.service.all(f"/feedback?metadata.v={asked}")
+
+    assert "".join(sorted(row["user_id"] for row in listed)) == users
+    assert api.service.read(f"/stats?metadata.v={asked}")["totals"]["likes"] == len(users)
+
+
+@pytest.mark.parametrize(
+    ("period", "total"),
+    [
+        ("since=2025-12-20T11:00:01Z", 3),
+        ("since=2025-12-20T10:59Z&until=2025-12-20T11:01Z", 1),
+        ("until=2025-12-20T10:59Z", 0),
+        ("since=1000-01-01&until=9999-01-01&tz=Asia/Tokyo", 4),
+    ],
+)
+def test_the_dashboard_takes_a_period_as_it_is(api, staff, votes, period, total):
+    shown = staff.get(f"/admin/chat_insights/dashboard/?{period}").context
+
+    assert sum(up + down for _, up, down in stats(api, period)) == total
+    assert shown["totals"].total == sum(bar.group.total for bar, _ in shown["bars"]) == total
+    for bar, link in shown["bars"][:: len(shown["bars"]) - 1 or 1]:
+        assert len(staff.get(INBOX + link).context["items"]) == bar.group.total
+
+
+def test_no_link_of_the_dashboard_widens_its_filter(staff, votes):
+    shown = staff.get("/admin/chat_insights/dashboard/?tag=rude&reaction_type=dislike").context
+
+    assert shown["links"]["like"] is None
+    assert {tag.key: bool(link) for tag, link in shown["tags"]} == {"long": False, "rude": True}
+
+
+def test_a_day_is_the_same_day_in_every_zone_on_both_roads(api, sql):
+    moments = [datetime(2025, month, 1, 22, 30, tzinfo=UTC) for month in (1, 7)]
+    message = api.message()
+    for at in moments:
+        sql("INSERT INTO message_reactions VALUES (%s, %s, 'like', %s, %s)", message, at, at, at)
+
+    odd = [name for name in available_timezones() if "/" not in name or name.startswith("US/")]
+    for name in set(odd) - {"localtime", "Factory"}:
+        days = [(str(at.astimezone(ZoneInfo(name)).date()), 1, 0) for at in moments]
+        assert stats(api, f"tz={name}") == stats(api, f"tz={name}&{FROM_ROWS}") == days, name
