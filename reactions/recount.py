@@ -10,7 +10,7 @@ from chat_engine.db import locks, queries
 from chat_engine.db.schema import read_sql
 from chat_engine.db.writes import bulk_write
 
-PARTS_WITH_COUNTS = ("reactions", "reactions.emoji", "reactions.insights")
+PARTS_WITH_COUNTS = ("reactions", "reactions.emoji", "reactions.insights.figures")
 
 
 def rebuild_counts() -> Iterator[str]:

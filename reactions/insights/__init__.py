@@ -1,1 +1,4 @@
-"""Stats, exports and the dashboard. Imports the core, and no other part."""
+"""What staff learn from votes: the filter, and under it `figures`, `inbox` and `exports`.
+
+Imports the core, and no other part.
+"""

@@ -49,7 +49,9 @@ def test_rates_come_with_wilson_intervals(api, sql):
     )
     expected = {"like_rate": 0.95, "like_rate_low": 0.8882, "like_rate_high": 0.9785}
     totals = api.service.read("/stats")["totals"]
-    assert totals == pytest.approx({"likes": 95, "dislikes": 5, **expected}, abs=1e-4)
+    assert totals == pytest.approx(
+        {"likes": 95, "dislikes": 5, "voters": 100, **expected}, abs=1e-4
+    )
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -32,7 +32,7 @@ def test_a_deleted_messages_id_is_registered_again_between_two_folds(api, sql, m
     [
         """UPDATE messages SET metadata = '{"model": "other"}'""",
         "UPDATE messages SET session_id = (SELECT session_id FROM chat_sessions WHERE title = 'b')",
-        "TRUNCATE chat_reaction_reasons",
+        "TRUNCATE chat_reaction_reasons CASCADE",
         "TRUNCATE chat_emoji_reactions",
         "TRUNCATE messages CASCADE",
         "UPDATE chat_emoji_reactions SET emoji = '🎉'",

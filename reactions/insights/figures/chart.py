@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from reactions.insights.stats import Group
+from reactions.insights.findings.intervals import Group
 
 MAX_BARS = 92
 
@@ -25,19 +25,6 @@ class Bar:
 
 
 @dataclass(frozen=True)
-class Half:
-    first_day: date
-    last_day: date
-    group: Group
-    left: float
-    right: float
-
-    @property
-    def y(self) -> float:
-        return 100 - 100 * (self.group.like_rate or 0)
-
-
-@dataclass(frozen=True)
 class Chart:
     bars: list[Bar]
     days_per_bar: int
@@ -47,25 +34,10 @@ class Chart:
     def line(self) -> str:
         return " ".join(f"{bar.x:.2f},{bar.y:.2f}" for bar in self.bars if bar.group.total)
 
-    @property
-    def halves(self) -> list[Half]:
-        """The trend compares these, and both are drawn. There are none unless both have votes."""
-        middle = len(self.bars) // 2
-        cut = 100 * middle / len(self.bars)
-        found = [
-            Half(bars[0].first_day, bars[-1].last_day, summed(bar.group for bar in bars), *span)
-            for bars, span in ((self.bars[:middle], (0, cut)), (self.bars[middle:], (cut, 100)))
-            if any(bar.group.total for bar in bars)
-        ]
-        return found if len(found) == 2 else []
-
-    @property
-    def trend(self) -> str:
-        """Calls a change only when the two intervals do not overlap."""
-        before, now = (half.group for half in self.halves)
-        if now.like_rate_low > before.like_rate_high:
-            return "better"
-        return "worse" if now.like_rate_high < before.like_rate_low else "steady"
+    def x_of(self, day: date) -> float | None:
+        """Where that day begins, if it is on the chart."""
+        bars = (day - self.bars[0].first_day).days / self.days_per_bar
+        return 100 * bars / len(self.bars) if 0 <= bars < len(self.bars) else None
 
     @property
     def ticks(self) -> list[Bar]:

@@ -1,46 +1,24 @@
 """Likes and dislikes in groups: from the tallies where they can answer, else from the rows."""
 
-import math
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import replace
 from typing import Any
+from uuid import UUID
 
 from django.db.models import QuerySet, Sum
 
+from chat_engine.clock import offsets_of
 from chat_engine.db import queries
-from chat_engine.errors import InvalidField
-from reactions.insights import sources, tallies
-from reactions.insights.facets import METADATA as METADATA
+from reactions.insights import facets
+from reactions.insights.days import LocalDay
+from reactions.insights.figures import sources, tallies
 from reactions.insights.filters import Filters
+from reactions.insights.findings import voters
+from reactions.insights.findings.dimensions import Dimension
+from reactions.insights.findings.intervals import Group
 
-Z_95 = 1.959964
-
-
-@dataclass(frozen=True)
-class Group:
-    key: str | None
-    likes: int
-    dislikes: int
-
-    @property
-    def total(self) -> int:
-        return self.likes + self.dislikes
-
-    @property
-    def like_rate(self) -> float | None:
-        return self.likes / self.total if self.total else None
-
-    @property
-    def like_rate_low(self) -> float:
-        return max(0.0, self._wilson(-Z_95))
-
-    @property
-    def like_rate_high(self) -> float:
-        return min(1.0, self._wilson(Z_95))
-
-    def _wilson(self, z: float) -> float:
-        spread = self.likes * self.dislikes / self.total if self.total else 0
-        return (self.likes + z * z / 2 + z * math.sqrt(spread + z * z / 4)) / (self.total + z * z)
+LOCAL_DAY = (
+    "(timezone('UTC', part) + (%s::interval[])[width_bucket(part, %s::timestamptz[]) + 1])::date"
+)
 
 
 class Stats:
@@ -49,6 +27,28 @@ class Stats:
         on_tallies = filters.on_tallies()
         self._on_tallies = on_tallies if on_tallies is not None and tallies.catch_up() else None
 
+    def with_voters(self, groups: list[Group], group_by: str | Dimension) -> list[Group]:
+        """Their intervals then allow for repeat voters. It reads every vote under the filters."""
+        if not any(group.total for group in groups):
+            return [replace(group, voters=0) for group in groups]
+        votes, keys = self._filters.feedback(), [group.key for group in groups]
+        if group_by == "session":
+            votes = votes.filter(message__session__in=[UUID(key) for key in keys if key])
+        by = sources.dimension(group_by)
+        if of_answers := facets.is_path(by.path):
+            part = by.of(facets.as_value(facets.stored_at(by.path, "", "session__")))
+        else:
+            part = (
+                LocalDay("updated_at", self._filters.tz)
+                if by.path == "day"
+                else sources.part_of(by)
+            )
+        found = voters.by_key(votes, part, keys, of_answers=of_answers)
+        return [
+            replace(g, voters=found[g.key].voters, design_effect=found[g.key].design_effect)
+            for g in groups
+        ]
+
     def totals(self) -> Group:
         return next(iter(self._groups("all", "key", 1)), Group(None, 0, 0))
 
@@ -56,7 +56,7 @@ class Stats:
         """The group without a key comes last."""
         return self._groups(group_by, 'key COLLATE "C"', limit, after)
 
-    def largest(self, group_by: str, *, limit: int) -> list[Group]:
+    def largest(self, group_by: str | Dimension, *, limit: int) -> list[Group]:
         return self._groups(group_by, "sum(up) + sum(down) DESC, key", limit)
 
     def most_disliked(self, group_by: str, *, limit: int) -> list[Group]:
@@ -77,14 +77,14 @@ class Stats:
         return list(counted.order_by("-total", "message_id")[:limit])
 
     def _groups(
-        self, group_by: str, order: str, limit: int, after: str | None = None
+        self, group_by: str | Dimension, order: str, limit: int, after: str | None = None
     ) -> list[Group]:
         inner, params = sources.votes(
             self._filters, self._on_tallies, group_by
         ).query.sql_with_params()
         # Summed before the key is made text, which for a day means a change of time zone.
-        key = "(part AT TIME ZONE %s)::date" if group_by == "day" else "part"
-        zone = [_known_to_the_database(self._filters.tz.key)] if group_by == "day" else []
+        key = LOCAL_DAY if group_by == "day" else "part"
+        zone = offsets_of(self._filters.tz)[::-1] if group_by == "day" else ()
         sql = f"""
             SELECT key, sum(up)::bigint, sum(down)::bigint FROM (
                 SELECT {key}::text AS key, sum(up) AS up, sum(down) AS down
@@ -94,10 +94,3 @@ class Stats:
             GROUP BY key HAVING sum(up) + sum(down) > 0 ORDER BY {order} LIMIT %s
         """
         return [Group(*row) for row in queries.rows(sql, [*zone, *params, after, after, limit])]
-
-
-@cache
-def _known_to_the_database(zone: str) -> str:
-    if zone == "UTC" or queries.rows("SELECT 1 FROM pg_timezone_names WHERE name = %s", [zone]):
-        return zone
-    raise InvalidField("tz", "The database does not know this name of the time zone.")

@@ -1,0 +1,1 @@
+"""Tallies, stats and the dashboard. Imports the filter and `exports`."""
