@@ -1,13 +1,10 @@
 """A message among the turns around it, on its own branch of the conversation."""
 
-from collections.abc import Collection
 from dataclasses import dataclass
 from uuid import UUID
 
-from django.db.models import Func, UUIDField
-
+from chat_engine.conversations import prompts
 from chat_engine.conversations.models import Message
-from chat_engine.db import queries
 from reactions.selectors import totals
 
 TURNS_EACH_WAY = 20
@@ -24,9 +21,7 @@ class Turn:
 
 
 def around(chosen: Message) -> list[Turn]:
-    before = queries.value("SELECT chat_turns_before(%s, %s, false)", [chosen.pk, TURNS_EACH_WAY])
-    earlier = Message.objects.in_bulk(before)
-    shown = [*(earlier[pk] for pk in reversed(before) if pk in earlier), chosen]
+    shown = [*prompts.turns_before(chosen, limit=TURNS_EACH_WAY), chosen]
     for _ in range(TURNS_EACH_WAY):
         if (following := _after(shown[-1])) is None or following in shown:
             break
@@ -35,18 +30,13 @@ def around(chosen: Message) -> list[Turn]:
     return [Turn(m, *counts.get(m.pk, (0, 0)), branches=_branches(m)) for m in shown]
 
 
-def questions_of(answers: Collection[UUID]) -> dict[UUID, Message]:
-    asked = Func("pk", function="chat_question_of", output_field=UUIDField())
-    pairs = dict(Message.objects.filter(pk__in=answers).values_list("pk", asked))
-    found = Message.objects.in_bulk(list(filter(None, pairs.values())))
-    return {answer: found[question] for answer, question in pairs.items() if question in found}
-
-
 def _after(message: Message) -> Message | None:
-    """Its first reply, or else the next message that names no parent."""
+    """Its first reply, or else the next message, if that follows it without naming it."""
     others = Message.objects.filter(session_id=message.session_id).order_by("created_at", "pk")
-    later = others.filter(parent_message_id=None, created_at__gt=message.created_at)
-    return others.filter(parent_message_id=message.pk).first() or later.first()
+    if reply := others.filter(parent_message_id=message.pk).first():
+        return reply
+    later = others.filter(parent_message_id=None, created_at__gt=message.created_at).first()
+    return later if later and prompts.turns_before(later, limit=1) == [message] else None
 
 
 def _branches(message: Message) -> list[UUID]:

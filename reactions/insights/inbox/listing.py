@@ -7,7 +7,8 @@ from typing import Any
 from django.db.models import F, Q
 
 from chat_engine.api.paging import after_key
-from reactions.insights import reviews, sources, tallies
+from reactions.insights import states
+from reactions.insights.figures import sources, tallies
 from reactions.insights.filters import SLOT, Filters
 from reactions.models import Feedback
 
@@ -43,7 +44,7 @@ def with_reviews(votes: list[Feedback]) -> Iterator[Feedback]:
     """Gives each its `review`, a few at a time, since a correction may be long."""
     for start in range(0, len(votes), REVIEWS_AT_ONCE):
         some = votes[start : start + REVIEWS_AT_ONCE]
-        found = reviews.with_states().in_bulk({vote.message_id for vote in some})
+        found = states.with_states().in_bulk({vote.message_id for vote in some})
         for vote in some:
             vars(vote)["review"] = found.get(vote.message_id)
             yield vote
@@ -54,7 +55,8 @@ def _windows(filters: Filters, before: datetime | None) -> Iterator[Q]:
 
     The last window leaves no vote out.
     """
-    if not (filters.user_id or filters.session_id) and tallies.catch_up():
+    is_broad = not (filters.user_id or filters.session_id)
+    if is_broad and filters.has_tallied_values and tallies.catch_up():
         in_space = Q(space_id=filters.space_id) if filters.space_id else Q()
         slots = sources.message_tallies(filters, in_space).filter(tag=filters.tag or "")
         for bound in filter(None, [before, filters.until]):
