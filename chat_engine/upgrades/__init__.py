@@ -1,0 +1,1 @@
+"""Changing the schema beside the release before, and stopping code that is older."""
