@@ -1,18 +1,20 @@
-"""How long the upgrade from release 1.0.0 takes, and how long it holds up a like."""
+"""How long the upgrade from the previous release takes, and how long it holds up a vote."""
 
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import psycopg
+
 from tests.benchmarks.report import report
 from tests.benchmarks.rig import Contender, Ours, message_id
 from tests.benchmarks.size import store
-from tests.support.packaging import ROOT
+from tests.releases.previous import install_previous
+from tests.support.api import ok
 from tests.support.processes import Installation
 
-REACT = "SELECT chat_react(%s, %s, NULL, 'like', NULL, NULL, NULL, NULL)"
 NOTE_ALL = """
-    INSERT INTO chat_tally_changes (message_id, day, tag, likes, dislikes)
-    SELECT message_id, updated_at::date, '', 1, 0 FROM message_reactions
+    INSERT INTO chat_tally_changes (message_id, slot, tag, likes, dislikes)
+    SELECT message_id, date_trunc('hour', updated_at), '', 1, 0 FROM message_reactions
 """
 FILES = """
     SELECT array_agg(pg_relation_filenode(name::regclass))
@@ -21,26 +23,37 @@ FILES = """
 
 
 class Released(Contender):
-    add_messages = Ours.add_messages
+    add_messages, settle = Ours.add_messages, Ours.settle
 
 
 def upgrade(rig):
-    with Released(rig) as old, ThreadPoolExecutor(1) as beside:
-        installation = Installation(rig.folder, DATABASE_URL=old.database_url)
-        installation.output_of("restore", ROOT / "tests/releases/1.0.0/database.sql.gz")
+    """The previous release serves. For the first 5 seconds, an open transaction is in the way."""
+    folder = rig.folder / "previous"
+    folder.mkdir()
+    with (
+        Released(rig) as old,
+        Installation(folder, install_previous(folder), DATABASE_URL=old.database_url) as serving,
+        psycopg.connect(old.database_url) as analyst,
+        ThreadPoolExecutor(1) as beside,
+    ):
+        serving.serve()
         message = message_id(store(old, 500_000, 2))
         old.db.execute(NOTE_ALL)
-        while old.value("SELECT EXISTS (SELECT FROM chat_tally_changes)"):
-            old.db.execute("SELECT chat_fold_tallies(5000)")
+        old.settle()
         old.db.execute("VACUUM ANALYZE")
+        ok(serving.api.user("user-0").react(message, "like"))
+        analyst.execute("SELECT count(*) FROM messages")
         before, started, waits = old.value(FILES), time.monotonic(), []
-        migrating = beside.submit(installation.output_of, "migrate")
+        new = Installation(folder, DATABASE_URL=old.database_url)
+        migrating = beside.submit(new.output_of, "migrate")
         while not migrating.done():
             asked = time.monotonic()
-            old.db.execute(REACT, [message, f"meanwhile-{len(waits)}"])
+            ok(serving.api.user(f"user-{len(waits) % 1000}").react(message, "dislike"))
             waits.append(time.monotonic() - asked)
-            time.sleep(0.01)
+            if asked > started + 5:
+                analyst.rollback()
         migrating.result()
+        seconds = time.monotonic() - started
         assert old.value(FILES) == before, "a table was rewritten"
-    report("Upgrading 1,000,000 reactions from 1.0.0, s", [time.monotonic() - started])
-    report("The longest that a like waited meanwhile, ms", [max(waits) * 1000])
+    report("Upgrading 1,000,000 votes from the previous release, s", [seconds])
+    report(f"The longest that one of {len(waits)} votes waited meanwhile, ms", [max(waits) * 1000])

@@ -63,13 +63,19 @@ def restored(release, installation):
 
 
 @each_release
-def test_an_upgrade_ends_in_the_schema_of_a_fresh_install(installation, restored, db):
+@pytest.mark.slow
+def test_an_upgrade_ends_in_the_schema_of_a_fresh_install(installation, release, restored, db):
     installation.output_of("migrate")
     connection.ensure_connection()
     assert schema(restored) == schema(connection.connection)
+    assert restored.execute("SELECT FROM chat_removal('user', 'gone')").rowcount == 1
+    if release.name in ("1.0.0", "1.1.0"):
+        # Those kept no record, and their logs tell of one erased user and one deleted message.
+        assert restored.execute("SELECT FROM chat_removals").rowcount == 2
 
 
 @each_release
+@pytest.mark.slow
 def test_its_migrations_still_make_the_schema_that_it_shipped(installation, restored, tmp_path):
     applied = "SELECT app, max(name) FROM django_migrations WHERE app ^@ 'chat_' GROUP BY app"
     steps = "; ".join(
@@ -84,6 +90,7 @@ def test_its_migrations_still_make_the_schema_that_it_shipped(installation, rest
 
 
 @pytest.mark.parametrize("release", RELEASES[:1])
+@pytest.mark.slow
 def test_the_upgrade_repairs_what_had_drifted(installation, restored):
     restored.execute("SELECT chat_fold_tallies(1000)")
     restored.execute("""
