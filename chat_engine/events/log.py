@@ -1,11 +1,13 @@
 """The event log: append, read, forget, prune."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import takewhile
 from uuid import UUID
 
-from django.db.models import QuerySet
+from django.db.models import F, Max, QuerySet
+from django.db.models.expressions import RawSQL
 from django.utils import timezone
 
 from chat_engine import conf
@@ -14,10 +16,14 @@ from chat_engine.db.writes import single_write, write
 from chat_engine.encoding import to_json
 from chat_engine.errors import CursorExpired
 from chat_engine.events.models import Event, LogState
+from chat_engine.parts import Point
 
 PRUNE_BATCH = 2000
 # Bounds the work of one read whose filter matches little.
 MAX_SCAN = 100_000
+
+before_prune = Point[[int], None]("hooks")
+"""In the transaction that drops the events up to this position."""
 
 
 @dataclass(frozen=True)
@@ -27,10 +33,30 @@ class Page:
     """Where the next read starts."""
 
 
-def append(name: str, fields: Mapping[str, object], *, space_id: UUID | None = None) -> int:
+def append(
+    name: str, fields: Mapping[str, object], *, space_id: UUID | None = None, cause: str = ""
+) -> int:
     """Adds an event to the current transaction, and returns its row's id."""
     sql = "SELECT chat_append_event(%s, clock_timestamp(), %s, %s)"
-    return int(queries.value(sql, [name, space_id, to_json(fields)]))
+    event_id = int(queries.value(sql, [name, space_id, to_json(fields)]))
+    if cause:
+        Event.objects.filter(pk=event_id).update(cause=cause)
+    return event_id
+
+
+@contextmanager
+def caused_by(cause: str, *, users: Collection[str]) -> Iterator[None]:
+    """Marks the events of these users that are appended meanwhile. Call it under their locks."""
+    before = Event.objects.aggregate(last=Max("id", default=0))["last"]
+    yield
+    theirs = Event.objects.filter(user_id__in=users, position=None)
+    theirs.filter(id__gt=before).update(cause=cause)
+
+
+def last_of(user_id: str) -> int | None:
+    # The + 0 keeps the planner from walking the whole log backwards.
+    last: int | None = Event.objects.filter(user_id=user_id).aggregate(n=Max(F("id") + 0))["n"]
+    return last
 
 
 @single_write
@@ -77,6 +103,24 @@ def forget(user_id: str) -> None:
     _drop(Event.objects.filter(user_id=user_id))
 
 
+def forget_words_through(event_id: int) -> None:
+    """Drops the comments and tags of this event's user, up to this event."""
+    user_id = Event.objects.filter(pk=event_id).values("user_id")
+    _drop(Event.objects.filter(user_id__in=user_id, id__lte=event_id, name="message.feedback"))
+
+
+def with_comments() -> QuerySet[Event]:
+    return Event.objects.filter(name="message.feedback").exclude(
+        payload__contains={"comment": None}
+    )
+
+
+@write
+def clear_comments(events: QuerySet[Event]) -> None:
+    held = Event.objects.filter(pk__in=events.order_by("id").select_for_update())
+    held.update(payload=RawSQL("""payload || '{"comment": null}'""", []))
+
+
 def prune() -> None:
     """Drops the oldest events, and with them their deliveries and attempts."""
     cutoff = timezone.now() - conf.EVENT_RETENTION.value
@@ -89,6 +133,7 @@ def prune() -> None:
 
 @write
 def _prune_through(position: int) -> None:
+    before_prune.each(position)
     _drop(Event.objects.filter(position__lte=position))
     LogState.objects.filter(pruned_through__lt=position).update(pruned_through=position)
 

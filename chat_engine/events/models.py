@@ -5,6 +5,13 @@ from django.db import models
 class Event(models.Model):
     """A committed change. Its `position` is given after the commit: see sql/log.sql."""
 
+    class Cause(models.TextChoices):
+        """Why it is no news to a person. It is not part of the payload."""
+
+        MERGE = "merge"
+        PRIVATE_EDIT = "private edit"
+        RETENTION = "retention"
+
     position = models.BigIntegerField(null=True)
     uuid = models.UUIDField(db_default=RandomUUID())
     name = models.CharField(max_length=50)
@@ -17,6 +24,7 @@ class Event(models.Model):
     message_id = models.UUIDField(null=True)
     user_id = models.CharField(max_length=255, null=True)
     payload = models.JSONField()
+    cause = models.CharField(max_length=20, choices=Cause, null=True)
 
     class Meta:
         db_table = "chat_events"
@@ -59,3 +67,19 @@ class EventTotal(models.Model):
     class Meta:
         db_table = "chat_event_totals"
         default_permissions = ()
+
+
+class History(models.Model):
+    """A stretch of a log that one run of one server wrote: see history.py."""
+
+    log = models.CharField(max_length=20)
+    after = models.BigIntegerField(help_text="The log's last position before it.")
+    token = models.IntegerField()
+    server = models.TextField()
+
+    class Meta:
+        db_table = "chat_histories"
+        default_permissions = ()
+        constraints = [
+            models.UniqueConstraint(fields=["log", "server"], name="chat_histories_once")
+        ]

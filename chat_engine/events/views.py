@@ -1,12 +1,14 @@
 from django.http import HttpResponse
 from rest_framework import serializers
 
+from chat_engine.api import payloads
 from chat_engine.api.base import ApiView, Call, operation
 from chat_engine.api.callers import Access
 from chat_engine.api.fields import Items, Metadata, OneOf, Text
-from chat_engine.api.paging import PAGE_BYTES, PageQuery, cursor_key, encode_cursor, size_of
+from chat_engine.api.paging import PAGE_BYTES, PageQuery, size_of
 from chat_engine.api.responses import answer
-from chat_engine.events import log, payloads
+from chat_engine.events import history, log
+from chat_engine.events.history import Mark
 
 
 class EventsQuery(PageQuery):
@@ -30,16 +32,19 @@ class EventsView(ApiView):
 
         Oldest first. Polling from `next` never skips or repeats an event.
         """
-        [after] = cursor_key(call.query, int) or [None]
+        after = Mark.of(call.query["cursor"]) if "cursor" in call.query else None
         page = log.read(
-            after=after,
+            after=after.position if after else None,
             limit=call.query["limit"],
             names=call.query.get("event", ()),
         )
-        results, size = [], 0
+        if after:
+            history.require("events", after)
+        results, size, end = [], 0, page.position
         for event in page.events:
             results.append({"id": event.uuid, "payload": event.payload})
             size += size_of(results[-1])
             if size >= PAGE_BYTES:
-                return answer({"results": results, "next": encode_cursor(event.position)})
-        return answer({"results": results, "next": encode_cursor(page.position)})
+                end = event.position or end
+                break
+        return answer({"results": results, "next": history.mark("events", end).cursor})
