@@ -9,8 +9,9 @@ from urllib.parse import parse_qs
 
 from chat_engine.api.problems import problem_response
 from chat_engine.errors import MethodNotAllowed, Problem
+from chat_engine.events.history import Mark
 from reactions.live.hub import Hub
-from reactions.live.listener import Listener
+from reactions.live.listener import Listener, mark_of
 from reactions.live.tickets import Ticket
 
 Message = dict[str, Any]
@@ -55,7 +56,7 @@ def _listener(scope: Message) -> Listener:
     if not (last := header or query.get("last_event_id", [""])[0]):
         return Listener(ticket, None)
     # An id that is none of ours lies before every log, which makes it a `reset`.
-    return Listener(ticket, int(last) if re.fullmatch(r"[0-9]{1,18}", last) else -1)
+    return Listener(ticket, mark_of(int(last)) if re.fullmatch(r"[0-9]{1,18}", last) else Mark(-1))
 
 
 async def _stream(listener: Listener, receive: Receive, send: Send) -> None:

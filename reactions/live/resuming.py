@@ -6,6 +6,7 @@ import time
 
 from chat_engine.db.connections import ask
 from chat_engine.errors import Unavailable
+from chat_engine.events.history import Mark
 from reactions.live import changes, updates
 from reactions.live.listener import Listener, reset
 
@@ -45,9 +46,11 @@ class Resuming:
 
 def _missed_by(listener: Listener) -> list[bytes]:
     head = listener.since
-    missed = changes.missed(listener.ticket.scopes, after=listener.resume_from or 0, through=head)
+    missed = changes.missed(
+        listener.ticket.scopes, after=listener.resume_from or Mark(0), through=head
+    )
     if missed is None:
-        return reset(head)
+        return reset(listener.id_at(head))
     if not missed:
         return []
     plan = {listener: updates.with_ids(missed, list(missed), head)}

@@ -14,6 +14,7 @@ from chat_engine.api.fields import Body, Id, Items, Text, Time
 from chat_engine.api.responses import answer
 from chat_engine.conversations.selectors import get_session, get_space, visible_sessions
 from chat_engine.errors import SessionNotFound, Unavailable
+from chat_engine.ids import shown
 from reactions.live import tickets
 
 MAX_SESSIONS = 100
@@ -62,7 +63,8 @@ class SessionsStreamView(ApiView):
     @operation(Access.ANY, {200: TicketAnswer}, body=SessionsBody, only_reads=True)
     def post(self, call: Call) -> HttpResponse:
         """Get the address of one stream for several sessions"""
-        wanted = set(call.body["session_ids"])
-        if visible_sessions(call.viewer).filter(pk__in=wanted).count() < len(wanted):
+        wanted = call.body["session_ids"]
+        seen = visible_sessions(call.viewer).filter(pk__in=wanted).only("given_id")
+        if set(map(shown, wanted)) - {shown(session.pk) for session in seen}:
             raise SessionNotFound
-        return _ticket(call, "session", wanted)
+        return _ticket(call, "session", set(wanted))

@@ -7,6 +7,7 @@ from typing import Any
 from urllib.parse import quote, urlencode
 from uuid import UUID
 
+from django.db.models import Q
 from django.db.models.functions import Now
 from django.utils import timezone
 
@@ -54,7 +55,9 @@ def delete_peer(space_id: UUID, name: str) -> None:
 
 @write
 def claim_due() -> list[int]:
-    due = Peer.objects.filter(due_at__lte=Now(), space__signed=True)
+    # No turn ends so late, unless the clock has stepped back. A copy's peers are due in 9999.
+    out_of_reach = Q(due_at__gt=Now() + 2 * TURN, due_at__year__lt=9000)
+    due = Peer.objects.filter(Q(due_at__lte=Now()) | out_of_reach, space__signed=True)
     return [
         pk
         for pk in due.order_by("pk").values_list("pk", flat=True)
@@ -102,6 +105,9 @@ def _fetch(peer: Peer) -> tuple[list[object], str, bool]:
         headers={"Authorization": f"Bearer {key.decode()}"},
         read=MAX_ANSWER_BYTES,
     )
+    if answer.status == 410 and peer.cursor:
+        logger.warning("The peer %s was restored, and is read again from its start", peer.name)
+        return [], "", True
     if answer.status != 200:
         raise client.Failure(f"It answered {answer.status}.")
     try:

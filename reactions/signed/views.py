@@ -8,9 +8,11 @@ from chat_engine.api.base import ApiView, Call, operation
 from chat_engine.api.bodies import MB
 from chat_engine.api.callers import Access
 from chat_engine.api.fields import Body, Items, OneOf, Text, Time, UserId, rendered
-from chat_engine.api.paging import PageQuery, cursor_key, cut_page, encode_cursor, page_of, paginate
+from chat_engine.api.paging import PageQuery, page_of, paginate
 from chat_engine.api.responses import answer, no_content, stored
 from chat_engine.errors import NotFound
+from chat_engine.events import history
+from chat_engine.events.history import Mark
 from chat_engine.outbound.fields import HttpUrl
 from chat_engine.users.views import UserPathView
 from reactions.signed import intake, keys, peers, selectors
@@ -61,16 +63,18 @@ class PeerAnswer(serializers.Serializer):
 
 
 class RecordsView(ApiView):
-    @operation(Access.ANY, {200: RecordPage, 409: None}, query=PageQuery)
+    @operation(Access.ANY, {200: RecordPage, 409: None, 410: None}, query=PageQuery)
     def get(self, call: Call, space_id: UUID) -> HttpResponse:
         """List the records whose target the caller may see"""
         space = selectors.signed_space(space_id, viewer=call.viewer)
-        [after], limit = cursor_key(call.query, int) or [0], call.query["limit"]
-        rows = selectors.visible_records(call.viewer).filter(space=space, pk__gt=after)
-        page, cursor = cut_page(list(rows.order_by("pk")[: limit + 1]), limit, lambda r: [r.pk])
+        after = Mark.of(call.query["cursor"]) if "cursor" in call.query else Mark(0)
+        limit = call.query["limit"]
+        rows = selectors.records_after(after, space, viewer=call.viewer, limit=limit + 1)
+        page = rows[:limit]
+        latest = (history.mark("records", page[-1].pk) if page else after).cursor
         results = [selectors.describe(record) for record in page]
-        latest = encode_cursor(page[-1].pk if page else after)
-        return answer({"results": results, "next": cursor, "latest": latest})
+        following = latest if len(rows) > limit else None
+        return answer({"results": results, "next": following, "latest": latest})
 
     @operation(Access.ANY, {200: RecordOutcomes, 409: None}, body=RecordsBody, max_bytes=MB)
     def post(self, call: Call, space_id: UUID) -> HttpResponse:
