@@ -2,18 +2,24 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
+from typing import Any
 
+import psycopg
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import call_command
-from django.db import connection
+from django.db import DatabaseError, connection
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.recorder import MigrationRecorder
+from psycopg.conninfo import make_conninfo
 
 from chat_engine.db import queries
 from chat_engine.server import environment
 from chat_engine.server.postgres import Postgres
 
 MIGRATION_LOCK = 0x63686174
+OUR_SCHEMA = """
+    SELECT relnamespace::regnamespace::text FROM pg_class WHERE oid = to_regclass('chat_event_log')
+"""
 
 
 def embedded() -> Postgres | None:
@@ -34,6 +40,32 @@ def running() -> Iterator[None]:
             yield
         finally:
             connection.close()
+
+
+@contextmanager
+def existing() -> Iterator[None]:
+    """Refuses unless the engine's tables are there. Reads no settings, since that makes folders."""
+    server, config = embedded(), environment.database()
+    place = f"{environment.data_dir()} (CHAT_ENGINE_DATA_DIR)" if server else "DATABASE_URL"
+    absent = ImproperlyConfigured(f"{place} holds no data of chat-engine. Is it the right one?")
+    if server and not server.exists():
+        raise absent
+    with server.shared() if server else nullcontext():
+        try:
+            with psycopg.connect(conninfo(config), password=config.get("PASSWORD") or None) as db:
+                if not db.execute(OUR_SCHEMA).fetchone():
+                    raise absent
+        except psycopg.Error as error:
+            raise DatabaseError from error
+        yield
+
+
+def conninfo(config: dict[str, Any]) -> str:
+    """Django's settings for libpq, less the password."""
+    names = {"host": "HOST", "port": "PORT", "user": "USER", "dbname": "NAME"}
+    given = {name: config.get(key) or None for name, key in names.items()} | config["OPTIONS"]
+    known = {option.keyword.decode() for option in psycopg.pq.Conninfo.get_defaults()}
+    return make_conninfo(**{name: value for name, value in given.items() if name in known})
 
 
 def is_empty() -> bool:

@@ -42,6 +42,7 @@ def test_seeds_client_verifies_our_records_and_signs_one_we_accept(
     assert answer["results"] == [{"cid": theirs["cid"], "status": "stored", "detail": None}]
 
 
+@pytest.mark.slow
 def test_two_installations_converge_after_being_cut_off(tmp_path_factory, receiver):
     space, session, message, late = (new_id() for _ in range(4))
     body = {"session_id": session, "role": "user", "content": "The same words"}
