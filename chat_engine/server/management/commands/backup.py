@@ -12,7 +12,7 @@ class Command(BaseCommand):
     )
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("file", type=Path)
+        parser.add_argument("file", type=Path, help="or - for standard output")
 
     def handle(self, *, file: Path, **options: Any) -> None:
         backups.back_up(file)
