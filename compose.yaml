@@ -31,6 +31,8 @@ services:
   postgres:
     image: postgres:18
     restart: unless-stopped
+    # Parallel queries and vacuums outgrow Docker's 64 MB.
+    shm_size: 1gb
     environment:
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?}
     volumes: [postgres:/var/lib/postgresql]

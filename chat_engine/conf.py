@@ -69,8 +69,10 @@ def _rate(raw: str) -> Rate | None:
 
 
 def comma_list(raw: str | Iterable[str]) -> list[str]:
-    items = raw.split(",") if isinstance(raw, str) else raw
-    return [item.strip() for item in items if item.strip()]
+    r"""A secret may itself hold a comma, which is written `\,`."""
+    if isinstance(raw, str):
+        raw = [item.replace(r"\,", ",") for item in re.split(r"(?<!\\),", raw)]
+    return [item.strip() for item in raw if item.strip()]
 
 
 def _networks(raw: str | Iterable[str]) -> list[Network]:
@@ -81,7 +83,7 @@ def _classes(raw: str | Iterable[str]) -> list[Any]:
     return [import_string(path) for path in comma_list(raw)]
 
 
-def _days(raw: str | float) -> timedelta:
+def days(raw: str | float) -> timedelta:
     if not re.fullmatch(r"[0-9]+(\.[0-9]+)?", str(raw)) or not 0 < float(raw) <= 36500:
         raise ValueError(f"{raw!r} is not a number of days above 0 and up to 36500")
     return timedelta(days=float(raw))
@@ -113,6 +115,12 @@ def _firehose(raw: str | None) -> str:
     return (raw or "").rstrip("/")
 
 
+def _themes_model(raw: object) -> str:
+    if raw and "reactions.themes" not in settings.INSTALLED_APPS:
+        raise ValueError("needs the extra: pip install 'chat-engine-reactions[themes]'")
+    return str(raw or "")
+
+
 def _alias(raw: str) -> str:
     if raw not in settings.DATABASES:
         raise ValueError(f"{raw!r} is not in DATABASES. For `chat-engine`, set DATABASE_URL")
@@ -128,9 +136,11 @@ def _proxy(raw: str | None) -> str:
 
 
 JWT_SECRET = Setting("JWT_SECRET", _text)
+JWT_SECRET_FALLBACKS = Setting("JWT_SECRET_FALLBACKS", comma_list)
 JWKS_URL = Setting("JWKS_URL", _url)
 JWT_ISSUER = Setting("JWT_ISSUER", _text)
 JWT_AUDIENCE = Setting("JWT_AUDIENCE", _text)
+JWT_AUTHORIZED_PARTIES = Setting("JWT_AUTHORIZED_PARTIES", comma_list)
 WEBHOOK_ALLOW_NETWORKS = Setting("WEBHOOK_ALLOW_NETWORKS", _networks)
 REACTION_RATE = Setting("REACTION_RATE", _rate, "600/minute")
 EMOJI_RATE = Setting("EMOJI_RATE", _rate, "100/hour")
@@ -140,7 +150,13 @@ AUTHENTICATION_CLASSES = Setting("AUTHENTICATION_CLASSES", _classes)
 DATABASE = Setting("DATABASE", _alias, "default")
 OUTBOUND_PROXY = Setting("OUTBOUND_PROXY", _proxy)
 TIME_ZONE = Setting("TIME_ZONE", zone_named, "UTC")
-EVENT_RETENTION = Setting("EVENT_RETENTION_DAYS", _days, 30)
+EVENT_RETENTION = Setting("EVENT_RETENTION_DAYS", days, 30)
+AUDIT_RETENTION = Setting("AUDIT_RETENTION_DAYS", days, 365)
+TEXT_RETENTION = Setting(
+    "TEXT_RETENTION_DAYS", lambda raw: None if raw in ("", None) else days(raw)
+)
 ATPROTO_FIREHOSE_URL = Setting("ATPROTO_FIREHOSE_URL", _firehose)
 ATPROTO_PLC_URL = Setting("ATPROTO_PLC_URL", _url, "https://plc.directory")
 ATPROTO_SERVICE_DID = Setting("ATPROTO_SERVICE_DID", _text)
+THEMES_MODEL = Setting("THEMES_MODEL", _themes_model)
+PUBLIC_URL = Setting("PUBLIC_URL", _url)

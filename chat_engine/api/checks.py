@@ -107,7 +107,9 @@ def check_urls(**kwargs: Any) -> Found:
 
 @checks.register(checks.Tags.security, deploy=True)
 def check_jwt_secret(**kwargs: Any) -> Found:
-    if 0 < len(conf.JWT_SECRET.value.encode()) < MIN_SECRET_BYTES:
-        text = f"{conf.JWT_SECRET.name} is under {MIN_SECRET_BYTES} bytes, so it can be guessed."
+    secrets = [conf.JWT_SECRET.value, *conf.JWT_SECRET_FALLBACKS.value]
+    if any(0 < len(secret.encode()) < MIN_SECRET_BYTES for secret in secrets):
+        name = f"{conf.JWT_SECRET.name}, or a fallback,"
+        text = f"{name} is under {MIN_SECRET_BYTES} bytes, so it can be guessed."
         return [checks.Warning(text, id="chat_engine.W001")]
     return []
