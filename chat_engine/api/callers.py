@@ -8,7 +8,7 @@ from urllib.parse import unquote
 from django.http import HttpRequest
 
 from chat_engine import conf
-from chat_engine.api import host, keys, tokens
+from chat_engine.api import host, keys, scopes, tokens
 from chat_engine.errors import AuthRequired, Forbidden, InvalidField
 from chat_engine.ids import USER_ID_RULE, is_user_id
 
@@ -19,6 +19,7 @@ class Caller:
     """None for a service that acts for itself."""
     read_only: bool = False
     key_id: int | None = None
+    key_name: str = ""
 
 
 class Access(Enum):
@@ -27,11 +28,18 @@ class Access(Enum):
     USER = "For users, and services that send `X-User-Id`."
     SERVICE = "For services."
 
+    def scope(self, template: str) -> str:
+        """What a service key needs on this route."""
+        if self is Access.SERVICE:
+            return scopes.OF_ROUTE.get(template, scopes.ADMIN)
+        return scopes.CHAT
+
     def admit(self, request: HttpRequest, *, writes: bool) -> Caller:
         if self is Access.PUBLIC:
             # No user has an empty id.
             return Caller("", read_only=True)
-        caller = _identify(request)
+        match = request.resolver_match
+        caller = _identify(request, self.scope(vars(match.func)["template"] if match else ""))
         if writes and caller.read_only:
             raise Forbidden("This service key is read-only.")
         if self is Access.SERVICE and caller.user_id is not None:
@@ -41,11 +49,11 @@ class Access(Enum):
         return caller
 
 
-def _identify(request: HttpRequest) -> Caller:
+def _identify(request: HttpRequest, scope: str) -> Caller:
     scheme, _, credential = request.META.get("HTTP_AUTHORIZATION", "").partition(" ")
     credential = credential.strip() if scheme.lower() == "bearer" else ""
     if credential.startswith(keys.PREFIX):
-        return _service(credential, request.META)
+        return _service(credential, request.META, scope)
     try:
         if not credential:
             raise AuthRequired("Send `Authorization: Bearer` with a user token or a service key.")
@@ -56,12 +64,17 @@ def _identify(request: HttpRequest) -> Caller:
         raise
 
 
-def _service(secret: str, headers: dict[str, Any]) -> Caller:
+def _service(secret: str, headers: dict[str, Any], scope: str) -> Caller:
     plain, encoded = headers.get("HTTP_X_USER_ID"), headers.get("HTTP_X_USER_ID_ENCODED")
-    if plain is None and encoded is None:
-        key = keys.find(secret)
-        return Caller(None, key.read_only, key.pk)
-    key = keys.find_recent(secret)
+    as_itself = plain is None and encoded is None
+    if scope == scopes.METRICS:
+        key = keys.find_despite_outage(secret)
+    else:
+        key = keys.find(secret) if as_itself else keys.find_recent(secret)
+    if not key.allows(scope):
+        raise Forbidden(f"This call needs a service key with the scope `{scope}`.")
+    if as_itself:
+        return Caller(None, key.read_only, key.pk, key.label)
     if encoded is None:
         return Caller(_user_in("X-User-Id", str(plain)), key.read_only, key.pk)
     user_id = _user_in("X-User-Id-Encoded", unquote(encoded, "latin-1"))
