@@ -2,6 +2,7 @@
 
 import re
 import time
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -22,6 +23,8 @@ LEEWAY_SECONDS = 60
 # What `token_type` and `token_use` may say. Hosts put much else into `typ` and `type`.
 FOR_ACCESS = ("access", "access_token", "at", "bearer", "sliding")
 NOT_FOR_ACCESS = re.compile(r"refresh|offline|logout|secevent|reset|verif|^id(.?token)?$", re.I)
+# Clerk leaves `azp` out where the sign-in had no origin, as in a native app.
+NO_PARTY = "none"
 
 # Verifying a token costs as much as storing a reaction, and a client sends the same one often.
 REMEMBER_SECONDS = 60
@@ -83,11 +86,12 @@ def _verified_claims(token: str) -> dict[str, Any]:
     algorithm, issuer = header.get("alg"), conf.JWT_ISSUER.value or None
     # The secret is this server's alone, so a token signed with it need not say whom it is for.
     is_ours = algorithm == "HS256" and bool(conf.JWT_SECRET.value)
-    key: str | jwt.PyJWK
+    keys: list[str | jwt.PyJWK]
     if is_ours:
-        key, issuer = conf.JWT_SECRET.value, issuer if "iss" in claims else None
+        keys = [conf.JWT_SECRET.value, *conf.JWT_SECRET_FALLBACKS.value]
+        issuer = issuer if "iss" in claims else None
     elif algorithm in PROVIDER_ALGORITHMS and conf.JWKS_URL.value:
-        key = _key_set(conf.JWKS_URL.value).find(header.get("kid"), algorithm)
+        keys = [_key_set(conf.JWKS_URL.value).find(header.get("kid"), algorithm)]
     else:
         raise AuthRequired(
             f"The token's algorithm is not accepted here. HS256 needs {conf.JWT_SECRET.name}, "
@@ -95,16 +99,25 @@ def _verified_claims(token: str) -> dict[str, Any]:
         )
     unchecked = dict.fromkeys(["verify_aud", "verify_sub", "verify_iat", "verify_nbf"], False)
     options: Any = {"require": ["exp"], **unchecked}
-    jwt.decode(token, key, algorithms=[algorithm], issuer=issuer, options=options)
+    for key in keys:
+        with suppress(jwt.InvalidSignatureError):
+            jwt.decode(token, key, algorithms=[algorithm], issuer=issuer, options=options)
+            break
+    else:
+        raise jwt.InvalidSignatureError("Signature verification failed")
     if float(claims.get("nbf", 0)) > time.time() + LEEWAY_SECONDS:
         raise AuthRequired("The token is not yet valid: its `nbf` is over a minute ahead.")
     _check_purpose(header, claims)
     if not is_ours or (conf.JWT_AUDIENCE.value and "aud" in claims):
         _check_audience(claims)
+    if not is_ours or "azp" in claims:
+        _check_party(claims)
     return dict(claims)
 
 
 def _check_purpose(header: dict[str, Any], claims: dict[str, Any]) -> None:
+    if claims.get("sts") == "pending":
+        raise AuthRequired("The token's `sts` says that the sign-in is not finished.")
     for name in ("token_type", "token_use"):
         if str(claims.get(name, "access")).lower() not in FOR_ACCESS:
             raise AuthRequired(f"The token's `{name}` says that it is not an access token.")
@@ -115,11 +128,21 @@ def _check_purpose(header: dict[str, Any], claims: dict[str, Any]) -> None:
 
 def _check_audience(claims: dict[str, Any]) -> None:
     """Without `aud`, Cognito names the client in `client_id`, and Clerk and Keycloak in `azp`."""
+    if conf.JWT_AUTHORIZED_PARTIES.value and not (claims.get("aud") or claims.get("client_id")):
+        return  # Its `azp` is held to that list instead.
     wanted = conf.JWT_AUDIENCE.value
     named = claims.get("aud") or (wanted and (claims.get("client_id") or claims.get("azp")))
     audiences = named if isinstance(named, list) else [named]
     if (named or wanted) and not (wanted and wanted in audiences):
         raise AuthRequired(f"The token's audience is not {conf.JWT_AUDIENCE.name}.")
+
+
+def _check_party(claims: dict[str, Any]) -> None:
+    parties = conf.JWT_AUTHORIZED_PARTIES
+    if parties.value and (claims.get("azp") or NO_PARTY) not in parties.value:
+        raise AuthRequired(
+            f"The token's `azp` is not in {parties.name}, where `{NO_PARTY}` admits one without."
+        )
 
 
 @cache

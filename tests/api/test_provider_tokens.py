@@ -100,6 +100,38 @@ def test_a_token_that_is_not_for_access_is_refused(like, claims, header):
     ok(like("ES256", {"type": "guest"}, header={"typ": "at+jwt"}))
 
 
+def test_a_clerk_sign_in_that_is_not_finished_is_refused(like):
+    assert "not finished" in refused(like("RS256", {"sts": "pending"}), 401)
+    ok(like("RS256", {"sts": "active"}))
+
+
+@pytest.mark.parametrize(
+    ("audience", "parties", "accepted"),
+    [
+        ("", "", ["a", "b", "c", None]),
+        ("a", "", ["a"]),
+        ("", "a,b", ["a", "b"]),
+        ("a", "a,b", ["a", "b"]),
+        ("", "a,none", ["a", None]),
+    ],
+)
+def test_which_origins_a_clerk_token_may_have(like, settings, audience, parties, accepted):
+    settings.CHAT_ENGINE_JWT_AUDIENCE = audience
+    settings.CHAT_ENGINE_JWT_AUTHORIZED_PARTIES = parties
+    for azp in ("a", "b", "c", None):
+        answer = like("ES256", {"azp": azp} if azp else {})
+        assert answer.status_code == (200 if azp in accepted else 401), azp
+
+
+def test_parties_leave_the_audience_and_our_own_tokens_as_they_were(like, alice, message, settings):
+    settings.CHAT_ENGINE_JWT_AUDIENCE, settings.CHAT_ENGINE_JWT_AUTHORIZED_PARTIES = "api", "app"
+    ok(like("ES256", {"aud": "api", "azp": "app"}))
+    assert "AUDIENCE" in refused(like("ES256", {"aud": "billing", "azp": "app"}), 401)
+    assert "AUDIENCE" in refused(like("ES256", {"client_id": "billing", "azp": "app"}), 401)
+    assert "PARTIES" in refused(like("ES256", {"aud": "api", "azp": "other"}), 401)
+    ok(alice.react(message, "like"))
+
+
 def test_simplejwt_gets_in_with_an_access_token_only(api, message):
     def like(token_type):
         claims = {"token_type": token_type, "user_id": "alice", "jti": "1", "exp": time.time() + 60}
