@@ -1,6 +1,7 @@
 from django.contrib.postgres.fields import ArrayField
 from django.contrib.postgres.functions import TransactionNow
 from django.db import models
+from django.db.models.functions import Coalesce
 
 from chat_engine.conversations.models import Message
 from chat_engine.db.schema import BY_DATABASE, CascadeFrom
@@ -53,6 +54,9 @@ class ReactionHistory(models.Model):
         indexes = [models.Index(fields=["message"], name="chat_history_message")]
 
 
+COMMENTED_AT = Coalesce("commented_at", "reacted_at")
+
+
 class Reason(models.Model):
     """The comment and tags of a reaction."""
 
@@ -64,6 +68,7 @@ class Reason(models.Model):
     # Copied from the reaction, which is already gone when a cascade deletes this row.
     reaction_type = models.CharField(max_length=50, choices=ReactionType)
     reacted_at = models.DateTimeField()
+    commented_at = models.DateTimeField(null=True, help_text="Empty if it came with the reaction.")
 
     class Meta:
         db_table = "chat_reaction_reasons"

@@ -94,9 +94,10 @@ BEGIN
     RETURN QUERY
     SELECT done.* FROM json_to_recordset(p_votes) AS vote (
         message_id uuid, user_id text, viewer text, reaction_type text, comment text, tags text[],
-        rate_limit integer, rate_window interval
+        rate_limit integer, rate_window interval, named text
     ), chat_react(
-        message_id, user_id, viewer, reaction_type, comment, tags, rate_limit, rate_window
+        CASE WHEN NOT chat_names_another('message', message_id, named) THEN message_id END,
+        user_id, viewer, reaction_type, comment, tags, rate_limit, rate_window
     ) AS done;
 END $$;
 
@@ -111,7 +112,8 @@ DECLARE
     v_comment text;
     v_tags text[];
 BEGIN
-    SELECT comment, tags INTO v_old FROM chat_reaction_reasons
+    SELECT comment, tags, coalesce(commented_at, reacted_at) AS commented_at INTO v_old
+    FROM chat_reaction_reasons
     WHERE message_id = p_message AND user_id = p_user;
     v_comment := nullif(coalesce(p_comment, v_old.comment), '');
     v_tags := coalesce(p_tags, v_old.tags, '{}');
@@ -122,8 +124,9 @@ BEGIN
     DELETE FROM chat_reaction_reasons WHERE message_id = p_message AND user_id = p_user;
     IF v_comment IS NOT NULL OR v_tags <> '{}' THEN
         INSERT INTO chat_reaction_reasons
-            (message_id, user_id, comment, tags, reaction_type, reacted_at)
-        SELECT message_id, user_id, v_comment, v_tags, reaction_type, updated_at
+            (message_id, user_id, comment, tags, reaction_type, reacted_at, commented_at)
+        SELECT message_id, user_id, v_comment, v_tags, reaction_type, updated_at,
+               CASE WHEN v_comment = v_old.comment THEN v_old.commented_at ELSE p_at END
         FROM message_reactions WHERE message_id = p_message AND user_id = p_user;
     END IF;
     PERFORM chat_append_event(
