@@ -6,9 +6,13 @@ Several workers repeat the same job, so a job must be safe to run twice at once.
 import logging
 import threading
 from collections.abc import Callable
+from importlib import import_module
+from typing import Any
 
 from celery import signals
+from django.core.exceptions import ImproperlyConfigured
 
+from chat_engine import fitness
 from chat_engine.db import alias, connections
 
 logger = logging.getLogger(__name__)
@@ -50,9 +54,29 @@ def _repeat(job: Job, seconds: float, rests: bool) -> None:
     alias.connection().close()
 
 
-def _start(**kwargs: object) -> None:
-    for job, *how in _jobs:
-        threading.Thread(target=_repeat, args=(job, *how), name=job.__name__, daemon=True).start()
+def _run(job: Job, seconds: float, rests: bool = False) -> None:
+    threading.Thread(
+        target=_repeat, args=(job, seconds, rests), name=job.__name__, daemon=True
+    ).start()
+
+
+def _start(sender: Any, **kwargs: object) -> None:
+    waiting = list(_jobs)
+
+    def check_fitness() -> None:
+        try:
+            (fitness.checks if waiting else fitness.lasting_checks).each()
+        except ImproperlyConfigured as error:
+            logger.critical("%s", error)
+            stopping.set()
+            # A host project's worker goes on with the host's own tasks.
+            if sender.app.main == "chat_engine":
+                import_module("celery.worker.state").should_stop = 1  # type: ignore[attr-defined]
+        else:
+            while waiting:
+                _run(*waiting.pop())
+
+    _run(check_fitness, fitness.CHECK_SECONDS)
 
 
 def _stop(**kwargs: object) -> None:

@@ -1,0 +1,1 @@
+"""Whether workers run, and whether the broker carries their tasks."""
