@@ -1,16 +1,22 @@
 """Routes about the service itself."""
 
-from django.http import HttpResponse
+import time
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.urls import reverse
-from prometheus_client import Metric, generate_latest
+from prometheus_client import generate_latest
 from rest_framework import serializers
 
+from chat_engine import budgets
 from chat_engine.api.base import ApiView, Call, operation
 from chat_engine.api.callers import Access
 from chat_engine.api.fields import OneOf
-from chat_engine.api.metrics import collecting
+from chat_engine.api.metrics import EveryMetric
 from chat_engine.api.responses import answer
-from chat_engine.db import faults
+from chat_engine.db import connections, faults
+
+READY_SECONDS, SCRAPE_SECONDS = 2, 4
 
 
 class Health(serializers.Serializer):
@@ -32,16 +38,20 @@ class ReadinessView(ApiView):
         Asks whether PostgreSQL takes writes, and nothing else: reactions are taken while the
         broker is away.
         """
-        faults.require_writable()
+        now = time.monotonic()
+        # From its arrival, so that probes do not pile up behind a frozen database.
+        waited = now - call.request.META.get(budgets.ARRIVED, now)
+        with connections.hanging_up_after(READY_SECONDS - waited):
+            faults.require_writable()
         return answer({"status": "ok"})
 
 
-class EveryMetric:
-    def collect(self) -> list[Metric]:
-        return [metric for part in collecting.each() for metric in part]
-
-
 class MetricsView(ApiView):
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        """The limit covers the look-up of the key too."""
+        with connections.hanging_up_after(SCRAPE_SECONDS):
+            return super().dispatch(request, *args, **kwargs)
+
     @operation(Access.SERVICE, {200: ["text/plain"]})
     def get(self, call: Call) -> HttpResponse:
         """Read the Prometheus metrics"""

@@ -1,11 +1,16 @@
 """Keeping long-lived connections few and alive."""
 
 import asyncio
+import os
 import select
-from collections.abc import Callable
+import socket
+import threading
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from typing import ParamSpec, TypeVar
 
+import psycopg
 from django.db import InterfaceError, OperationalError, connections
 
 from chat_engine import conf
@@ -49,6 +54,35 @@ def drop_if_hung_up() -> None:
         if not watch.poll(0):
             return
     alias.connection().close()
+
+
+@contextmanager
+def hanging_up_after(seconds: float) -> Iterator[None]:
+    """Makes an outage of this thread's wait for a frozen server, which keeps no timeout itself.
+
+    Only `connect_timeout` limits the making of a connection.
+    """
+    if seconds <= 0:
+        raise OperationalError("No time is left to ask the database.")
+    connection, done = alias.connection(), threading.Event()
+
+    def watch() -> None:
+        done.wait(seconds)
+        while not done.is_set():
+            if raw := connection.connection:
+                with (
+                    suppress(OSError, psycopg.Error),
+                    socket.socket(fileno=os.dup(raw.fileno())) as line,
+                ):
+                    line.shutdown(socket.SHUT_RDWR)
+            done.wait(0.1)
+
+    (watcher := threading.Thread(target=watch, daemon=True)).start()
+    try:
+        yield
+    finally:
+        done.set()
+        watcher.join()
 
 
 def submit(function: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> Future[T]:

@@ -3,14 +3,19 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from django.db import DatabaseError, InterfaceError
+from django.db import DatabaseError, InterfaceError, InternalError
 from psycopg import errors
 
-from chat_engine.db import alias
+from chat_engine.db import alias, queries
 from chat_engine.db.connections import OUTAGE, discard
 from chat_engine.errors import NotFound, Problem, Unavailable
 
-READ_ONLY = "The database is read-only for now. Try again."
+# A change of a row would fit into its page on a full disk, and leave a dead row. So the series
+# spills into a new file, which goes with the statement, and the commit is of a sequence's value.
+PROBE = """
+    SET LOCAL work_mem = '64kB'; SET LOCAL temp_tablespaces = '';
+    SELECT setval('chat_probe', count(*)) FROM generate_series(1, 5000)
+"""
 
 
 def problem_for(error: BaseException | None) -> Problem | None:
@@ -26,7 +31,9 @@ def problem_for(error: BaseException | None) -> Problem | None:
             return Unavailable("The database took too long, and nothing was changed. Try again.")
         case errors.ReadOnlySqlTransaction():
             _start_afresh()
-            return Unavailable(READ_ONLY)
+            return Unavailable("The database is read-only for now. Try again.")
+        case errors.DiskFull():
+            return Unavailable("The database's disk is full. Try again.")
     if isinstance(error, OUTAGE):
         return Unavailable("The database is unavailable or busy. Try again.")
     return None
@@ -42,14 +49,13 @@ def as_problems() -> Iterator[None]:
         raise
 
 
+@as_problems()
 def require_writable() -> None:
-    for _ in range(2):
-        with alias.connection().cursor() as cursor:
-            cursor.execute("SHOW transaction_read_only")
-            if cursor.fetchone() == ("off",):
-                return
+    try:
+        queries.execute(PROBE)
+    except InternalError:
         _start_afresh()
-    raise Unavailable(READ_ONLY)
+        queries.execute(PROBE)
 
 
 def _start_afresh() -> None:

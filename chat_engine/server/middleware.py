@@ -13,12 +13,13 @@ from chat_engine.api.problems import problem_response
 from chat_engine.db.connections import drop_if_hung_up
 from chat_engine.errors import TooLarge, TooSlow
 from chat_engine.server import logs
+from chat_engine.server.lanes import PROBE_THREADS
 
 logger = logging.getLogger("chat_engine.requests")
 
 GIVEN_ID = re.compile(r"[A-Za-z0-9._:=-]{1,128}")
 PAGES = ("/admin", "/static/", "/demo", "/docs")
-PROBES = ("/healthz", "/readyz", "/metrics")
+PROBES = tuple(PROBE_THREADS)
 METHODS = {"GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"}
 
 View = Callable[[HttpRequest], HttpResponseBase]

@@ -18,11 +18,12 @@ import psutil
 from django.core.exceptions import ImproperlyConfigured
 from granian.constants import HTTPModes, Interfaces
 from granian.log import LogLevels
-from granian.server import Server
+from granian.server import Server, mp
+from granian.wsgi import _callback_wrapper
 
-from chat_engine.server import slow_bodies
+from chat_engine.server import lanes, slow_bodies
 
-# Each keeps one database connection. Slow work may take ten of them: see budgets.py.
+# At work at once, each with a database connection. Slow work may take ten: see budgets.py.
 WEB_THREADS = 12
 SHUTDOWN_SECONDS = 10
 STALL_SECONDS = 30
@@ -89,7 +90,7 @@ def web(listener: Listener, workers: int) -> None:
         listener,
         interface=Interfaces.WSGI,
         workers=workers,
-        blocking_threads=WEB_THREADS,
+        blocking_threads=lanes.threads_for(WEB_THREADS),
         blocking_threads_idle_timeout=600,
         backpressure=4096,
         workers_kill_timeout=SHUTDOWN_SECONDS,
@@ -128,10 +129,14 @@ def _load(module: str) -> Any:
         threading.Thread(target=_hang_up_on_stalled_clients, daemon=True).start()
     application = import_module(module).application
     if module == "chat_engine.wsgi":
-        slow_bodies.limit()
+        vars(mp)["_wsgi_call_wrap"] = _wrap
     # What exists by now lives for ever, and the collector would pause requests to look at it.
     gc.freeze()
     return application
+
+
+def _wrap(*arguments: Any) -> lanes.Run:
+    return lanes.in_lanes(slow_bodies.limit(_callback_wrapper(*arguments)), WEB_THREADS)
 
 
 def _hang_up_on_stalled_clients() -> None:

@@ -8,16 +8,16 @@ on the answer, which WSGI does not pass on.
 import logging
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import IO, Any
 
-from granian.server import mp
-from granian.wsgi import ResponseIterWrap, _callback_wrapper
+from granian.wsgi import ResponseIterWrap
 
 from chat_engine import budgets
 from chat_engine.api.bodies import MB
 from chat_engine.api.problems import problem_response
 from chat_engine.errors import TooSlow
+from chat_engine.server.lanes import Run
 
 TICK = 0.1
 # A body that takes longer than this needs a seat.
@@ -30,15 +30,9 @@ _reading: dict["TimedInput", float] = {}
 _any_reading = threading.Event()
 
 
-def limit() -> None:
-    """Call it in a web process, before Granian wraps the application."""
-    vars(mp)["_wsgi_call_wrap"] = _wrap
+def limit(run: Run) -> Run:
     logging.getLogger("_granian.utils").addFilter(lambda r: HangUp.__name__ not in r.getMessage())
     threading.Thread(target=_watch, name="slow bodies", daemon=True).start()
-
-
-def _wrap(*arguments: Any) -> Callable[..., Any]:
-    run = _callback_wrapper(*arguments)
 
     def timed(answer: Any, environ: dict[str, Any]) -> Any:
         environ["wsgi.input"] = TimedInput(environ["wsgi.input"], answer)

@@ -1,21 +1,21 @@
 import json
 
+import pytest
 from django.db import connection, transaction
-from prometheus_client.parser import text_string_to_metric_families
 
 from tests.support.api import ok
+from tests.support.metrics import samples
 from tests.support.waiting import at_once, eventually
 
 ROUTE = "/messages/{message_id}/reaction"
 
 
 def metric(server, name, **labels):
-    families = text_string_to_metric_families(server.api.service.get("/metrics").text)
-    samples = [sample for family in families for sample in family.samples if sample.name == name]
-    [value] = [sample.value for sample in samples if sample.labels == labels]
+    [value] = [s.value for s in samples(server.api.service) if (s.name, s.labels) == (name, labels)]
     return value
 
 
+@pytest.mark.slow
 def test_metrics_add_up_across_processes(installation, receiver):
     installation.serve("--workers", "3")
     api = installation.api
@@ -30,6 +30,21 @@ def test_metrics_add_up_across_processes(installation, receiver):
     assert metric(installation, "chat_engine_webhook_lag_events", endpoint="paused") == 20
     name = "chat_engine_webhook_deliveries_total"
     eventually(lambda: metric(installation, name, endpoint="up", outcome="delivered") == 20)
+
+
+def test_each_probe_commits_a_write_and_leaves_no_row_behind(api, sql):
+    counted = """
+        SELECT pg_current_xact_id()::text::bigint, sum(pg_stat_get_xact_tuples_inserted(oid)
+            + pg_stat_get_xact_tuples_updated(oid) + pg_stat_get_xact_tuples_deleted(oid))
+        FROM pg_class
+    """
+    sql("SELECT pg_stat_force_next_flush()")
+    [(before, _)] = sql(counted)
+    for _ in range(20):
+        ok(api.nobody.get("/readyz"))
+    [(after, rows)] = sql(counted)
+    assert after - before > 20
+    assert rows == 0
 
 
 def test_logs_are_json_with_the_requests_id_and_no_secrets(server):
