@@ -39,3 +39,12 @@ def empty_tables():
 def other_connection():
     """To this process's database. Its transaction lasts until it is closed."""
     return psycopg.connect(**connection.get_connection_params() | {"autocommit": False})
+
+
+def every_row(db=connection):
+    """Of every table, as JSON."""
+    with db.cursor() as cursor:
+        cursor.execute("SELECT tablename FROM pg_tables WHERE schemaname = 'public'")
+        every = (f"SELECT to_jsonb(t)::text FROM {name} t" for (name,) in cursor.fetchall())
+        cursor.execute(" UNION ALL ".join(every))
+        return [row for (row,) in cursor.fetchall()]

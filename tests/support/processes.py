@@ -162,7 +162,7 @@ class Installation:
                 lines = process.output.splitlines(keepends=True)
                 print("".join(line for line in lines if '"level": "info"' not in line)[-3000:])
         if postgres := self.postgres:
-            postgres.stop()
+            postgres.close()
 
     def run(self, *arguments, **env):
         return subprocess.run(

@@ -7,6 +7,7 @@ from contextlib import ExitStack
 from http.client import HTTPResponse
 
 import pytest
+import requests
 from django.db import transaction
 
 from chat_engine.api import paging
@@ -56,6 +57,33 @@ def test_exports_that_are_read_slowly_get_two_threads(one_process):
         assert all(answer.headers["Retry-After"] for answer in answers if answer.status == 503)
         ok(api.user("alice").react(message, "like"))
     eventually(lambda: api.service.get("/export?format=pairs").status_code == 200)
+
+
+@pytest.fixture(scope="module")
+def staff_cookie(one_process):
+    login = {"username": "staff", "password": "a long password"}
+    command = ["createsuperuser", "--noinput", "--username=staff", "--email=a@example.com"]
+    assert not one_process.run(*command, DJANGO_SUPERUSER_PASSWORD=login["password"]).returncode
+    with requests.Session() as browser:
+        token = browser.get(url := f"{one_process.url}/admin/login/").cookies["csrftoken"]
+        browser.post(url, login | {"csrfmiddlewaretoken": token}, allow_redirects=False)
+        return f"Cookie: sessionid={browser.cookies['sessionid']}"
+
+
+@pytest.mark.parametrize(
+    ("path", "table"),
+    [("/admin/", "chat_tallies"), ("/admin/chat_emoji/emojireaction/", "chat_emoji_reactions")],
+)
+def test_slow_admin_pages_leave_threads_for_likes(one_process, staff_cookie, path, table):
+    api, message = one_process.api, one_process.api.message()
+    with ExitStack() as stack:
+        with one_process.connect() as db, db.transaction():
+            db.execute(f"LOCK {table}")
+            head = f"GET {path} HTTP/1.1\r\nHost: a\r\n{staff_cookie}\r\n\r\n"
+            clients = [send(one_process, stack, head) for _ in range(16)]
+            eventually(lambda: len(select.select(clients, [], [], 0)[0]) == 13)
+            ok(api.user("alice").react(message, "like"))
+        assert sorted(answer_to(client).status for client in clients) == [200] * 3 + [503] * 13
 
 
 @pytest.mark.parametrize("path", ["/messages/{}/reaction", "/admin/login/"])
