@@ -18,10 +18,14 @@ def collect() -> Iterator[Metric]:
     age = GaugeMetricFamily(
         "chat_engine_webhook_lag_seconds", "The age of the oldest of them.", labels=["endpoint"]
     )
+    lost = CounterMetricFamily(
+        "chat_engine_webhook_lost_events", "Pruned before they were sent.", labels=["endpoint"]
+    )
     for endpoint, lag in lags(Endpoint.objects.all()).items():
         deliveries.add_metric([endpoint.name, "delivered"], endpoint.delivered_total)
         deliveries.add_metric([endpoint.name, "failed"], endpoint.failed_total)
         deliveries.add_metric([endpoint.name, "skipped"], endpoint.skipped_total)
         waiting.add_metric([endpoint.name], lag.events)
         age.add_metric([endpoint.name], lag.seconds)
-    yield from (deliveries, waiting, age)
+        lost.add_metric([endpoint.name], endpoint.lost_total)
+    yield from (deliveries, waiting, age, lost)

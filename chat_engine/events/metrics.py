@@ -2,17 +2,22 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 
 from prometheus_client.core import CounterMetricFamily, Metric
 
+from chat_engine.api import payloads
 from chat_engine.api.metrics import collecting
-from chat_engine.events import log, payloads
+from chat_engine.errors import Unavailable
+from chat_engine.events import log
 from chat_engine.events.models import EventTotal
 
 
 @collecting.add
 def collect() -> Iterator[Metric]:
-    log.end()
+    # A database that takes no writes still has its totals.
+    with suppress(Unavailable):
+        log.end()
     by_name: Counter[str] = Counter()
     by_type: Counter[str] = Counter()
     for row in EventTotal.objects.all():
