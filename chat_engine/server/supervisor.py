@@ -15,6 +15,8 @@ from types import FrameType
 import django
 from django.core.exceptions import ImproperlyConfigured
 
+from chat_engine import fitness
+
 logger = logging.getLogger(__name__)
 
 # Long enough for a webhook that has just left to reach its deadline and be recorded.
@@ -45,21 +47,22 @@ class Supervisor:
         """False when a signal asks to stop first."""
         deadline = time.monotonic() + READY_TIMEOUT
         while not (self.stopping or is_ready()):
-            if time.monotonic() > deadline or not all(
-                c.is_alive() for c in self._children.values()
-            ):
+            if time.monotonic() > deadline or not self._all_live():
                 raise ImproperlyConfigured("A process did not start. Its log is above.")
             time.sleep(0.02)
         return not self.stopping
 
-    def watch(self, also: Target) -> None:
-        """Returns when a signal asks to stop."""
-        checked_at = time.monotonic()
+    def watch(self, also: Target, check: Target) -> None:
+        """Returns when a signal asks to stop. `check` may raise, to stop them all."""
+        looked_at = checked_at = time.monotonic()
         while not self.stopping:
-            if time.monotonic() - checked_at > RESTART_PAUSE:
+            if (now := time.monotonic()) - looked_at > RESTART_PAUSE:
                 also()
+                if now - checked_at > fitness.CHECK_SECONDS or not self._all_live():
+                    check()
+                    checked_at = now
                 self._restart_the_dead()
-                checked_at = time.monotonic()
+                looked_at = time.monotonic()
             time.sleep(0.05)
 
     def __exit__(self, *error: object) -> None:
@@ -73,6 +76,9 @@ class Supervisor:
 
     def _ask_to_stop(self, number: int, frame: FrameType | None) -> None:
         self.stopping = True
+
+    def _all_live(self) -> bool:
+        return all(child.is_alive() for child in self._children.values())
 
     def _restart_the_dead(self) -> None:
         for name, child in list(self._children.items()):

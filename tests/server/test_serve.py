@@ -68,6 +68,7 @@ def log_in(url, username, password):
     return visit.post(f"{url}/admin/login/", form).url == f"{url}/admin/"
 
 
+@pytest.mark.slow
 def test_the_demo_prints_a_login_and_a_line_that_works_until_it_is_off(installation):
     del installation.env["CHAT_ENGINE_WEBHOOK_ALLOW_NETWORKS"]
     for _ in range(2):
@@ -85,6 +86,7 @@ def test_the_demo_prints_a_login_and_a_line_that_works_until_it_is_off(installat
     refused(installation.api.nobody.get("/demo"), 404)
 
 
+@pytest.mark.slow
 def test_a_signal_stops_every_process_and_data_survives(tmp_path):
     deep = tmp_path / ("a long name, with spaces " * 5) / "é"
     deep.mkdir(parents=True)
@@ -102,6 +104,7 @@ def test_a_signal_stops_every_process_and_data_survives(tmp_path):
 
 
 @pytest.mark.parametrize("whole_family", [False, True])
+@pytest.mark.slow
 def test_it_starts_again_after_kill_9(installation, whole_family):
     serve = installation.serve()
     message = installation.api.message()
@@ -115,6 +118,7 @@ def test_it_starts_again_after_kill_9(installation, whole_family):
     assert installation.postgres.process() is None
 
 
+@pytest.mark.slow
 def test_sigterm_during_the_first_start_leaves_no_database_behind(installation):
     serve = installation.start("serve", "--port", str(installation.port))
     eventually(installation.postgres.process, timeout=90)
@@ -171,6 +175,7 @@ def test_a_bad_setting_is_one_line_that_names_it(installation, name, value):
     assert "hunter2" not in line
 
 
+@pytest.mark.slow
 def test_a_data_folder_that_its_group_may_write_to_is_tightened(installation):
     installation.output_of("migrate")
     subprocess.run(["chmod", "-R", "g+rwXs", installation.folder / "data"], check=True)

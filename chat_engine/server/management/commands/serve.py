@@ -1,6 +1,7 @@
 import os
 import shutil
 from collections.abc import Sequence
+from contextlib import closing, suppress
 from functools import partial
 from importlib import import_module
 from typing import Any
@@ -8,9 +9,9 @@ from typing import Any
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management.base import BaseCommand, CommandError, CommandParser
-from django.db import connection
+from django.db import DatabaseError, connection
 
-from chat_engine import conf
+from chat_engine import conf, fitness
 from chat_engine.demo import setup as demo
 from chat_engine.server import database, environment, processes
 from chat_engine.server.processes import Listener
@@ -23,7 +24,7 @@ WELCOME = """
 Ready on {url}
 
   API docs  {url}/docs
-  Admin     {url}/admin/  (add a login: chat-engine createsuperuser)
+  Admin     {url}/admin/  (add a login: chat-engine invite EMAIL --role owner)
 """
 
 
@@ -77,6 +78,9 @@ class Command(BaseCommand):
             targets["worker"] = processes.worker
         with database.running():
             database.migrate()
+            fitness.checks.each()
+            if "web" in roles:
+                environment.remember_address(web.url)
             if options["demo"]:
                 welcome, targets["receiver"] = demo.set_up(listeners[0].url + settings.PATH_PREFIX)
             else:
@@ -126,4 +130,10 @@ def _supervise(targets: dict[str, Target], listeners: list[Listener], welcome: s
         if supervisor.wait_until(lambda: all(listener.answers() for listener in listeners)):
             print(welcome, flush=True)
         embedded = database.embedded()
-        supervisor.watch(also=embedded.start if embedded else lambda: None)
+        supervisor.watch(also=embedded.start if embedded else lambda: None, check=_check_fitness)
+
+
+def _check_fitness() -> None:
+    # An outage is the children's to report. The next of them must not inherit a connection.
+    with suppress(DatabaseError), closing(connection):
+        fitness.lasting_checks.each()
