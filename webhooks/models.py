@@ -17,6 +17,7 @@ class Endpoint(models.Model):
     kind = models.CharField(max_length=50, default="webhook", db_default="webhook")
     options = models.JSONField(default=dict, db_default={}, editable=False)
     sealed_headers = models.TextField(default="", db_default="", editable=False)
+    sealed_salt = models.TextField(null=True, editable=False)
     include = ArrayField(models.TextField(), default=list, db_default=[], blank=True)
     events = ArrayField(models.TextField(), default=default_events)
     space_id = models.UUIDField(null=True, blank=True, help_text="Empty means every space.")
@@ -38,9 +39,13 @@ class Endpoint(models.Model):
     leased_at = models.DateTimeField(db_default=Now(), editable=False)
     # The receiver's rate limit allows nothing before this.
     paused_until = models.DateTimeField(null=True, editable=False)
+    removals_paused_until = models.DateTimeField(null=True, editable=False)
+    # The last worker that came for it could not decrypt its secrets.
+    lacks_key = models.BooleanField(default=False, db_default=False, editable=False)
     delivered_total = models.BigIntegerField(default=0, editable=False)
     failed_total = models.BigIntegerField(default=0, editable=False)
     skipped_total = models.BigIntegerField(default=0, db_default=0, editable=False)
+    lost_total = models.BigIntegerField(default=0, db_default=0, editable=False)
 
     class Meta:
         db_table = "chat_webhook_endpoints"
@@ -105,6 +110,8 @@ class SentScore(models.Model):
     trace_id = models.TextField()
     name = models.TextField()
     digest = models.TextField(null=True, help_text="Of what the tool last accepted, if known.")
+    voted_at = models.DateTimeField(null=True, help_text="Of the vote that its id was made for.")
+    sent_at = models.DateTimeField(db_default=Now())
 
     class Meta:
         db_table = "chat_webhook_scores"

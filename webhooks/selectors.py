@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.urls import NoReverseMatch, reverse
+from django.utils import timezone
 
 from chat_engine.db import queries
 from chat_engine.db.schema import read_sql
 from chat_engine.errors import NotFound
+from webhooks import sealing
 from webhooks.models import Attempt, Endpoint
 
 MAX_COUNTED = 100_000
@@ -19,9 +21,11 @@ class Lag:
     events: int = 0
     retrying: int = 0
     seconds: float = 0
+    cause: str | None = None
 
     def __str__(self) -> str:
-        return f"{self.events:,} waiting, for {self.seconds:,.0f} s" if self.events else "None"
+        why = f" ({self.cause})" if self.cause else ""
+        return f"{self.events:,} waiting, for {self.seconds:,.0f} s{why}" if self.events else "None"
 
 
 def get_endpoint(name: str) -> Endpoint:
@@ -33,8 +37,20 @@ def get_endpoint(name: str) -> Endpoint:
 def lags(endpoints: Iterable[Endpoint]) -> dict[Endpoint, Lag]:
     by_id = {endpoint.pk: endpoint for endpoint in endpoints}
     rows = queries.rows(read_sql("webhooks", "lag"), {"endpoints": [*by_id], "cap": MAX_COUNTED})
-    found = {pk: Lag(*figures) for pk, *figures in rows}
+    found = {
+        pk: Lag(events, retrying, seconds, _cause(by_id[pk]))
+        for pk, events, retrying, seconds in rows
+        if events
+    }
     return {endpoint: found.get(pk, Lag()) for pk, endpoint in by_id.items()}
+
+
+def _cause(endpoint: Endpoint) -> str | None:
+    if endpoint.lacks_key:
+        return sealing.WRONG_KEY
+    if (until := endpoint.removals_paused_until) and until > timezone.now():
+        return f"The tool takes no more removals until {until:%Y-%m-%d %H:%M %Z}."
+    return None
 
 
 def attempts(endpoint: Endpoint) -> QuerySet[Attempt]:

@@ -4,9 +4,12 @@ The broker carries only an endpoint's id. A lost task is asked for again, and a 
 the same endpoint finds the lease taken and ends.
 """
 
+from functools import cache
+
 from celery import shared_task
 
 from chat_engine import periodic
+from webhooks import sealing
 from webhooks.delivery.dispatcher import Dispatcher
 from webhooks.delivery.shift import MAX_SHIFT, SHORT_SHIFT, Shift
 from webhooks.services import MAX_ENDPOINTS
@@ -22,6 +25,7 @@ def deliver(endpoint_id: int) -> None:
 
 
 _dispatcher = Dispatcher(lambda endpoint_id: deliver.apply_async([endpoint_id], retry=False))
+_keep_salts_once = cache(sealing.keep_salts)
 
 
 def dispatch_webhooks() -> None:
@@ -30,6 +34,7 @@ def dispatch_webhooks() -> None:
 
 def watch_the_log() -> None:
     dispatch_webhooks()
+    _keep_salts_once()
     _dispatcher.wait()
 
 

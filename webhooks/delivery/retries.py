@@ -20,6 +20,7 @@ SCHEDULE = (
     24 * HOUR,
 )
 JITTER = 0.2
+DEFAULT_PAUSE = 10
 MAX_RETRY_AFTER = 24 * HOUR
 
 
@@ -32,6 +33,10 @@ def delay_after(
     asked = _seconds(retry_after.strip()) if retry_after else None
     delay = schedule[attempt - 1] if asked is None else min(max(asked, 1), MAX_RETRY_AFTER)
     return delay * random.uniform(1, 1 + JITTER)
+
+
+def pause_after_429(retry_after: str | None) -> float:
+    return delay_after(1, retry_after, [DEFAULT_PAUSE]) or DEFAULT_PAUSE
 
 
 def _seconds(retry_after: str) -> float | None:

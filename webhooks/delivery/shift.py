@@ -9,9 +9,10 @@ from itertools import chain
 from chat_engine import periodic
 from chat_engine.db import connections
 from chat_engine.errors import Problem
-from webhooks import destinations
+from webhooks import sealing
 from webhooks.delivery import store
 from webhooks.delivery.attempt import Outcome, attempt
+from webhooks.delivery.destination import Destination
 from webhooks.delivery.order import Due, take_batches
 from webhooks.models import Endpoint
 
@@ -43,6 +44,8 @@ class Shift:
         self._synced_at = 0.0
 
     def run(self) -> None:
+        if not connections.submit(store.has_key, self._endpoint_id).result():
+            return
         with ThreadPoolExecutor(PARALLEL_REQUESTS, thread_name_prefix="webhook") as senders:
             self._sync()
             while not self._is_over():
@@ -91,7 +94,7 @@ class Shift:
                 self._waiting = []
 
     def _free_places(self) -> int:
-        parallel = destinations.of(self._endpoint.kind).parallel if self._endpoint else 1
+        parallel = Destination.of(self._endpoint.kind).parallel if self._endpoint else 1
         return min(parallel, PARALLEL_REQUESTS) - len(self._in_flight)
 
     def _sync_is_due(self) -> bool:
@@ -114,7 +117,8 @@ class Shift:
             self._unrecorded = []
         self._leased_at = time.monotonic()
         endpoint = store.lease(self._endpoint_id, self._holder)
-        self._endpoint = endpoint if endpoint and endpoint.enabled else None
+        opens = endpoint and sealing.opens(endpoint.sealed_headers, endpoint.sealed_salt)
+        self._endpoint = endpoint if endpoint and endpoint.enabled and opens else None
         self._waiting = []
         if self._endpoint and not self._is_ending():
             sending = {event.id for batch in self._in_flight.values() for event in batch}

@@ -1,5 +1,6 @@
 """Delivery's state in PostgreSQL: see sql/queue.sql."""
 
+import logging
 from collections.abc import Sequence
 from datetime import datetime
 from http import HTTPStatus
@@ -7,20 +8,25 @@ from uuid import UUID
 
 from django.db.models.functions import Now
 
-from chat_engine.db import queries
+from chat_engine.db import faults, queries
 from chat_engine.db.schema import read_sql
 from chat_engine.db.writes import single_write, write
 from chat_engine.encoding import to_json
+from webhooks import sealing
 from webhooks.delivery.attempt import Outcome
 from webhooks.delivery.order import Due
 from webhooks.models import Endpoint
+
+logger = logging.getLogger(__name__)
 
 LOOK = """
     SELECT chat_sequence_events(), due.*
     FROM (SELECT) always LEFT JOIN chat_endpoints_due() due ON true
 """
 LEASE = """
-    UPDATE chat_webhook_endpoints SET lease_holder = %(holder)s, leased_at = now()
+    SELECT chat_follow_clock();
+    UPDATE chat_webhook_endpoints
+    SET lease_holder = %(holder)s, leased_at = now(), lacks_key = false
     WHERE id = %(id)s
       AND (lease_holder = %(holder)s OR chat_lease_is_free(lease_holder, leased_at))
     RETURNING *
@@ -47,6 +53,23 @@ def seconds_until_due() -> float | None:
 @single_write
 def pass_over_events() -> None:
     queries.execute("SELECT chat_pass_over_events(0)")
+
+
+@faults.as_problems()
+def has_key(endpoint_id: int) -> bool:
+    """Asked before the lease is taken, which is then left to a worker that has the key."""
+    sealed = "SELECT name, sealed_headers, sealed_salt FROM chat_webhook_endpoints WHERE id = %s"
+    for name, *secrets in queries.rows(sealed, [endpoint_id]):
+        if sealing.opens(*secrets):
+            return True
+        if _note_lack_of_key(endpoint_id):
+            logger.error("Events wait for %s. %s", name, sealing.WRONG_KEY)
+    return False
+
+
+@single_write
+def _note_lack_of_key(endpoint_id: int) -> int:
+    return Endpoint.objects.filter(pk=endpoint_id, lacks_key=False).update(lacks_key=True)
 
 
 @single_write

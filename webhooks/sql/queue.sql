@@ -14,8 +14,40 @@ CREATE OR REPLACE FUNCTION chat_lease_is_free(p_holder uuid, p_leased_at timesta
 RETURNS boolean
 LANGUAGE sql STABLE AS $$
     SELECT p_holder IS NULL
-        OR greatest(p_leased_at, pg_postmaster_start_time()) < now() - interval '8 seconds'
+        OR p_leased_at < now() - interval '8 seconds'
+           AND pg_postmaster_start_time() NOT BETWEEN now() - interval '8 seconds' AND now()
 $$;
+
+-- An endpoint's waits were set no later than its last lease. If that lies ahead, the clock has
+-- stepped back, and they all move back with it: so they keep their order, and none gets shorter.
+CREATE OR REPLACE FUNCTION chat_follow_clock() RETURNS void
+LANGUAGE plpgsql AS $$
+DECLARE
+    v_id bigint;
+    v_step interval;
+BEGIN
+    FOR v_id, v_step IN
+        SELECT id, leased_at - now() FROM chat_webhook_endpoints
+        WHERE leased_at > clock_timestamp() ORDER BY id + 0 FOR NO KEY UPDATE
+    LOOP
+        UPDATE chat_webhook_endpoints
+        SET leased_at = now(), paused_until = paused_until - v_step,
+            removals_paused_until = removals_paused_until - v_step
+        WHERE id = v_id;
+        UPDATE chat_webhook_deliveries SET due_at = due_at - v_step WHERE endpoint_id = v_id;
+        UPDATE chat_webhook_scores SET sent_at = now() WHERE endpoint_id = v_id AND sent_at > now();
+    END LOOP;
+END $$;
+
+-- Release 1.0.0 would post plain events to every kind of endpoint, and has no check of its own.
+-- It is known by its statements: later releases begin these two with SET LOCAL.
+CREATE OR REPLACE FUNCTION chat_refuse_old_worker() RETURNS void
+LANGUAGE plpgsql AS $$
+BEGIN
+    IF current_query() ^@ ANY ('{SELECT * FROM chat_endpoints_due(, SELECT * FROM chat_due_deliveries(}') THEN
+        RAISE 'This worker is release 1.0.0, and the database needs 1.1.0 or newer. Stop it.';
+    END IF;
+END $$;
 
 -- The endpoints whose cursor has events of theirs ahead. The cursors of the others are moved to the
 -- head, together, once they are p_slack behind: so an event costs those that want none of it nothing.
@@ -56,8 +88,10 @@ END $$;
 CREATE OR REPLACE FUNCTION chat_endpoints_due() RETURNS TABLE (id bigint, leased_at timestamptz)
 LANGUAGE plpgsql AS $$
 DECLARE
-    v_wanting bigint[] := chat_pass_over_events(100);
+    v_wanting bigint[];
 BEGIN
+    PERFORM chat_refuse_old_worker(), chat_follow_clock();
+    v_wanting := chat_pass_over_events(100);
     RETURN QUERY
     SELECT e.id, e.leased_at FROM chat_webhook_endpoints e
     WHERE e.enabled AND chat_lease_is_free(e.lease_holder, e.leased_at)
@@ -79,6 +113,7 @@ DECLARE
     v_endpoint chat_webhook_endpoints;
     v_through bigint;
 BEGIN
+    PERFORM chat_refuse_old_worker();
     SELECT * INTO v_endpoint FROM chat_webhook_endpoints e WHERE e.id = p_endpoint;
     IF v_endpoint.paused_until > now() THEN
         RETURN;
@@ -118,19 +153,21 @@ BEGIN
 END $$;
 
 -- Logs attempts, and ends or postpones their deliveries. A delivery that is gone, as after an
--- erasure, leaves no trace; so does recording the same attempt twice.
+-- erasure, leaves no trace; so does recording the same attempt twice. `returns_in` postpones one
+-- without using up an attempt. What release 1.0.0 had under way comes without the last four fields.
 CREATE OR REPLACE FUNCTION chat_record_attempts(p_endpoint bigint, p_outcomes json) RETURNS void
 LANGUAGE plpgsql SET enable_seqscan = off SET jit = off AS $$
 BEGIN
+    PERFORM chat_follow_clock();
     PERFORM FROM chat_webhook_endpoints WHERE id = p_endpoint FOR NO KEY UPDATE;
     WITH outcome AS (
         SELECT * FROM json_to_recordset(p_outcomes) AS o (
             ids bigint[], number smallint, ok boolean, status_code smallint, error text,
             duration_ms integer, attempted_at timestamptz, retry_in double precision,
-            is_logged boolean, stays_due boolean, pause double precision
+            is_logged boolean, stays_due boolean, pause double precision, returns_in double precision
         )
     ), made AS (
-        SELECT d.id, d.event_id, outcome.*
+        SELECT d.id, d.event_id, outcome.*, coalesce(retry_in, returns_in) AS due_in
         FROM outcome, unnest(outcome.ids) AS listed (id), LATERAL (
             -- A locked event is being deleted, and waiting for that could deadlock.
             SELECT delivery.* FROM chat_webhook_deliveries delivery
@@ -140,16 +177,17 @@ BEGIN
         ) d
     ), ended AS (
         DELETE FROM chat_webhook_deliveries
-        WHERE id = ANY (ARRAY(SELECT id FROM made WHERE retry_in IS NULL AND NOT stays_due))
+        WHERE id = ANY (ARRAY(SELECT id FROM made WHERE due_in IS NULL AND stays_due IS NOT TRUE))
     ), postponed AS (
         UPDATE chat_webhook_deliveries d
-        SET attempts = made.number, due_at = now() + make_interval(secs => made.retry_in)
-        FROM made WHERE d.id = made.id AND made.retry_in IS NOT NULL AND NOT made.stays_due
+        SET attempts = CASE WHEN made.retry_in IS NULL THEN d.attempts ELSE made.number END,
+            due_at = now() + make_interval(secs => made.due_in)
+        FROM made WHERE d.id = made.id AND made.due_in IS NOT NULL AND made.stays_due IS NOT TRUE
     ), logged AS (
         INSERT INTO chat_webhook_attempts
             (endpoint_id, event_id, number, ok, status_code, error, duration_ms, attempted_at)
         SELECT p_endpoint, event_id, number, ok, status_code, error, duration_ms, attempted_at
-        FROM made WHERE is_logged
+        FROM made WHERE is_logged IS NOT FALSE
         RETURNING ok, error
     )
     UPDATE chat_webhook_endpoints

@@ -11,7 +11,7 @@ WHERE endpoint.id = %(endpoint)s
   AND (NOT %(failed_only)s OR NOT (
       SELECT attempt.ok FROM chat_webhook_attempts attempt
       WHERE attempt.event_id = event.id AND attempt.endpoint_id = endpoint.id
-      ORDER BY attempt.attempted_at DESC LIMIT 1
+      ORDER BY attempt.id DESC LIMIT 1
   ))
 ORDER BY event.position
 LIMIT %(limit)s FOR KEY SHARE OF event SKIP LOCKED
