@@ -1,7 +1,9 @@
 import pytest
 
 from tests.support.api import new_id, ok
+from tests.support.scores import Story
 from tests.support.waiting import eventually
+from tests.webhooks.langfuse import PROMPT, Langfuse
 
 
 class Hook:
@@ -54,3 +56,19 @@ def like(server):
 
     like.message = message
     return like
+
+
+@pytest.fixture
+def tool():
+    with Langfuse() as tool:
+        yield tool
+
+
+@pytest.fixture
+def story(server, tool):
+    return Story(server.api, tool)
+
+
+@pytest.fixture
+def hook(register, tool):
+    return register(tool, kind="langfuse", options=PROMPT)
