@@ -31,10 +31,12 @@ class Story:
             (v["user_id"], v["reaction_type"] == "like", v["comment"] or "") for v in votes
         )
 
-    def ends_equal(self, hook):
+    def ends_equal(self, hook, only=None):
+        """With `only`, the tool has no score of any other message."""
         eventually(lambda: hook.read()["lag"]["events"] == 0, 90)
         for message, trace in self.traces.items():
-            assert sorted(self.tool.scores(trace)) == self.stored(message)
+            wanted = self.stored(message) if only is None or message in only else []
+            assert sorted(self.tool.scores(trace)) == wanted
 
     def tell(self, hook):
         ann, bob, eve = self.ann, self.bob, self.eve

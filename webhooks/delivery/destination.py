@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
+from importlib import import_module
 from typing import Any, ClassVar
 
 from chat_engine.outbound import client
@@ -38,6 +39,10 @@ class Skipped(Exception):
     """Why an event can never be sent. Staff see it in the log of attempts."""
 
 
+class Final(client.Failure):
+    """A refusal that calls for no retry, and for no pause of the endpoint."""
+
+
 class Destination(ABC):
     """One is made for each attempt. It reaches the database through `connections.submit`."""
 
@@ -59,6 +64,13 @@ class Destination(ABC):
         self.options: dict[str, str] = endpoint.options
         self.answer: client.Answer | None = None
         """To the latest request."""
+        self.returns_in: float | None = None
+        """Seconds after which a part that had to wait can be done. That uses up no attempt."""
+
+    @staticmethod
+    def of(kind: str) -> type["Destination"]:
+        found: type[Destination] = import_module(f"webhooks.destinations.{kind}").Kind
+        return found
 
     @abstractmethod
     def deliver(self, batch: list[Due]) -> Result:
