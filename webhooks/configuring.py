@@ -5,7 +5,7 @@ from typing import Any
 
 from chat_engine.errors import InvalidField
 from chat_engine.outbound.masking import unmasked
-from webhooks import destinations, headers
+from webhooks import destinations, headers, sealing
 from webhooks.delivery.destination import Destination
 from webhooks.models import Endpoint
 
@@ -24,16 +24,21 @@ def configure(endpoint: Endpoint, changes: dict[str, Any]) -> None:
     if "url" in changes:
         changes["url"] = unmasked(changes["url"], endpoint.url)
         if not headers.may_follow(endpoint.url, changes["url"]):
-            endpoint.sealed_headers, endpoint.paused_until = "", None
+            endpoint.sealed_headers = ""
+            endpoint.paused_until = endpoint.removals_paused_until = None
     elif not endpoint.url:
         raise InvalidField("url", "A new endpoint needs one.")
     if "headers" in changes:
         given = headers.checked(changes.pop("headers") or {})
         endpoint.sealed_headers = headers.sealed(given, endpoint.sealed_headers)
+        if not sealing.opens(endpoint.sealed_salt):
+            endpoint.sealed_salt = None
 
     inbox = changes.pop("inbox_url", None)
     suggested = {"inbox_url": inbox} if "inbox_url" in kind.takes else {}
-    endpoint.options = _options(kind, suggested | endpoint.options | changes.pop("options", {}))
+    options = endpoint.options | changes.pop("options", {})
+    unset = {name: value for name, value in suggested.items() if options.get(name) is None}
+    endpoint.options = _options(kind, options | unset)
     vars(endpoint).update(changes, **kind.fixed)
 
 

@@ -5,10 +5,10 @@ from typing import Any
 
 from django import forms
 
-from chat_engine.api.admin_tools import IdField
 from chat_engine.api.fields import validated
 from chat_engine.errors import InvalidFields, Problem
 from chat_engine.outbound.masking import MASK
+from chat_engine.staff.pages import IdField
 from webhooks import destinations, headers, services
 from webhooks.configuring import configure
 from webhooks.models import Endpoint
@@ -95,5 +95,6 @@ def form_with_options() -> type[EndpointForm]:
         for name, option in kind.takes.items()
     }
     choices = [(name, kind.label) for name, kind in kinds.items()]
+    choices.sort(key=lambda choice: choice[0] != "webhook")
     fields = {"kind": forms.ChoiceField(choices=choices, required=False), **options}
     return type("EndpointForm", (EndpointForm,), fields)

@@ -2,6 +2,7 @@ from typing import Any
 
 from rest_framework import serializers
 
+from chat_engine.api import payloads
 from chat_engine.api.fields import (
     Body,
     Flag,
@@ -14,7 +15,6 @@ from chat_engine.api.fields import (
     Whole,
     check_period,
 )
-from chat_engine.events import payloads
 from chat_engine.outbound.fields import HttpUrl
 from webhooks.destinations import KINDS
 
@@ -63,6 +63,7 @@ class LagAnswer(serializers.Serializer):
     events = serializers.IntegerField(help_text="Events that await an attempt.")
     retrying = serializers.IntegerField(help_text="Those of them that have failed before.")
     seconds = serializers.FloatField(help_text="The age of the oldest.")
+    cause = Text(allow_null=True, help_text="What holds them up, where that is known.")
 
 
 class EndpointAnswer(serializers.Serializer):
@@ -82,6 +83,7 @@ class EndpointAnswer(serializers.Serializer):
     delivered_total = serializers.IntegerField()
     failed_total = serializers.IntegerField()
     skipped_total = serializers.IntegerField(help_text="Votes whose message had no trace id.")
+    lost_total = serializers.IntegerField(help_text="Events pruned before they were sent.")
     recent_attempts = AttemptAnswer(many=True)
 
 

@@ -6,6 +6,7 @@ from uuid import UUID
 from django.db.models import F
 from django.utils import timezone
 
+from chat_engine.audit import trail
 from chat_engine.db import queries
 from chat_engine.db.schema import read_sql
 from chat_engine.db.writes import bulk_write, write
@@ -38,14 +39,15 @@ def put_endpoint(name: str, **changes: Any) -> tuple[Endpoint, bool]:
     origin = None
     # Events that it did not want so far must not meet its new filter.
     store.pass_over_events()
-    if not Endpoint.objects.filter(name=name).exists():
+    if not (known := Endpoint.objects.filter(name=name).first()):
         check_new_name(name)
         # Before the transaction, which would keep every other reader of the log waiting.
         origin = log.end()
-    return _put(name, changes, origin) or put_endpoint(name, **changes)
+    moves = known and changes.get("space_id", known.space_id) != known.space_id
+    put = bulk_write(_put) if known and moves and _is_tracing(known) else write(_put)
+    return put(name, changes, origin) or put_endpoint(name, **changes)
 
 
-@write
 def _put(name: str, changes: dict[str, Any], origin: int | None) -> tuple[Endpoint, bool] | None:
     """None if it has just been deleted."""
     locked, created = Endpoint.objects.select_for_update(no_key=True), False
@@ -54,20 +56,43 @@ def _put(name: str, changes: dict[str, Any], origin: int | None) -> tuple[Endpoi
         _, created = locked.get_or_create(name=name, defaults=fresh)
     if not (endpoint := locked.filter(name=name).first()):
         return None
-    kind, url = endpoint.kind, endpoint.url
+    kind, url, space_id = endpoint.kind, endpoint.url, endpoint.space_id
+    before = vars(endpoint).copy()
     configure(endpoint, changes)
-    endpoint.save()
-    waking.wake()
+    # Only their names, since an address or a header may be a secret.
+    changed = [name for name, value in before.items() if vars(endpoint)[name] != value]
+    if created or changed:
+        detail = endpoint.kind if created else ", ".join(changed).replace("sealed_", "")
+        _record("create" if created else "change", endpoint, detail)
     if endpoint.kind != kind:
         SentScore.objects.filter(endpoint=endpoint).delete()
-    elif endpoint.url != url:
+        # What a fill or a sweep has queued would mislead another kind.
+        endpoint.deliveries.filter(event__scoped=True, event__space_id=None).delete()
+    elif endpoint.space_id != space_id and _is_tracing(endpoint):
+        _follow_space(endpoint, gains=space_id is not None)
+    if endpoint.url != url:
         _doubt_scores(endpoint)
+    endpoint.save()
+    waking.wake()
     return endpoint, created
+
+
+def _follow_space(endpoint: Endpoint, *, gains: bool) -> None:
+    # The full lock waits for scores that are being claimed, and later ones see the new space.
+    Endpoint.objects.select_for_update().get(pk=endpoint.pk)
+    _sweep(endpoint)
+    if gains:
+        _queue_votes(endpoint)
 
 
 @bulk_write
 def delete_endpoint(endpoint: Endpoint) -> None:
-    Endpoint.objects.filter(pk=endpoint.pk).delete()
+    if Endpoint.objects.filter(pk=endpoint.pk).delete()[0]:
+        _record("delete", endpoint)
+
+
+def _record(verb: str, endpoint: Endpoint, detail: str = "") -> None:
+    trail.record(f"endpoint.{verb}", f"endpoint {endpoint.name}", detail)
 
 
 @write
@@ -79,6 +104,7 @@ def rotate_secret(endpoint: Endpoint) -> None:
         previous_secret_until=timezone.now() + SECRET_OVERLAP,
     )
     endpoint.refresh_from_db()
+    _record("rotate_secret", endpoint)
 
 
 @write
@@ -121,16 +147,35 @@ def fill(
     """Sends a tracing tool the votes that stand, also those that the log does not hold."""
     _hold(endpoint)
     _require_enabled(endpoint)
-    if not destinations.of(endpoint.kind).can_be_filled:
+    if not _is_tracing(endpoint):
         raise Conflict("Only a tracing tool can be filled. Use a replay or an export.")
+    if not (since or until):
+        _sweep(endpoint)
+    return _send_anew(endpoint, _queue_votes(endpoint, since, until, limit=MAX_REPLAY + 1))
+
+
+def _is_tracing(endpoint: Endpoint) -> bool:
+    return destinations.of(endpoint.kind).can_be_filled
+
+
+def _sweep(endpoint: Endpoint) -> None:
+    queries.execute(read_sql("webhooks", "sweep"), {"endpoint": endpoint.pk})
+
+
+def _queue_votes(
+    endpoint: Endpoint,
+    since: datetime | None = None,
+    until: datetime | None = None,
+    limit: int | None = None,
+) -> int:
     asked = {"endpoint": endpoint.pk, "space": endpoint.space_id, "since": since, "until": until}
-    queued = queries.execute(read_sql("webhooks", "fill"), asked | {"limit": MAX_REPLAY + 1})
-    return _send_anew(endpoint, queued)
+    return queries.execute(read_sql("webhooks", "fill"), asked | {"limit": limit})
 
 
 def _send_anew(endpoint: Endpoint, queued: int) -> int:
     if queued > MAX_REPLAY:
         raise InvalidRequest(f"That is over {MAX_REPLAY} events. Narrow `since` and `until`.")
+    _record("send_again", endpoint, f"{queued} events")
     waking.wake()
     _doubt_scores(endpoint, message_id__in=endpoint.deliveries.values("event__message_id"))
     return queued

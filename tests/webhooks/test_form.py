@@ -1,17 +1,20 @@
 from playwright.sync_api import expect
 
-from tests.support.browsing import open_admin
+from tests.support.browsing import join, watched_page
 
 
-def test_staff_set_a_tracing_tool_up_on_a_phone(browser, demo, receiver):
+def test_staff_set_a_tracing_tool_up_on_a_phone(browser, server, receiver):
     def check_key(request):
         request.answer(200 if request.headers["Authorization"] == "Bearer right" else 401)
 
     receiver.behave = check_key
-    with open_admin(browser, demo) as page:
+    with watched_page(browser) as page:
+        join(page, server, "owner")
         page.set_viewport_size({"width": 375, "height": 800})
-        page.goto(f"{demo.url}/admin/chat_webhooks/endpoint/add/")
-        expect(page.get_by_label("Project")).to_be_hidden()
+        page.goto(f"{server.url}/admin/chat_webhooks/endpoint/add/")
+        expect(page.get_by_label("Kind")).to_have_value("webhook")
+        for of_another_kind in ("Project", "Inbox URL", "Excerpts"):
+            expect(page.get_by_label(of_another_kind)).to_be_hidden()
         page.get_by_label("Name:", exact=True).fill("traces")
         page.get_by_label("Kind").select_option("phoenix")
         expect(page.get_by_label("Batch size")).to_be_hidden()
