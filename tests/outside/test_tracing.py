@@ -13,7 +13,7 @@ from tests.support.processes import free_port
 from tests.support.scores import Story
 from tests.support.waiting import eventually
 from tests.webhooks.conftest import Hook
-from tests.webhooks.langfuse import Langfuse
+from tests.webhooks.langfuse import PROMPT, Langfuse
 
 NOON = "2026-01-01T12:00:00Z"
 CHECK_SCORES = """
@@ -24,6 +24,20 @@ from langfuse.api.scores.types.create_score_request import CreateScoreRequest as
 for body in json.load(sys.stdin):
     read = Request.model_validate(rename(object_=body, annotation=Request, direction="read"))
     assert read.trace_id == body["traceId"] and not read.model_extra, read
+"""
+CHECK_ASSESSMENTS = """
+import json, sys
+from google.protobuf.json_format import ParseDict
+from mlflow.entities import Feedback
+from mlflow.protos.databricks_tracing_pb2 import Assessment
+from mlflow.utils.databricks_tracing_utils import assessment_to_proto
+from mlflow.utils.rest_utils import get_single_trace_endpoint_v4
+
+for trace, path, body in json.load(sys.stdin):
+    ours = ParseDict(body, Assessment())
+    theirs = assessment_to_proto(Feedback(value=1, trace_id=trace))
+    assert (ours.trace_id, ours.trace_location) == (theirs.trace_id, theirs.trace_location), ours
+    assert get_single_trace_endpoint_v4(*trace.split("/")[1:]) + "/assessments" in path, path
 """
 
 
@@ -131,7 +145,25 @@ def test_the_real_tool_ends_equal_to_the_tables(installation, tool):
 def test_langfuses_sdk_reads_our_scores(server):
     with Langfuse() as tool:
         story = Story(server.api, tool)
-        story.tell(Hook(story.service, {"url": tool.url, "kind": "langfuse"}))
+        hook = Hook(story.service, {"url": tool.url, "kind": "langfuse", "options": PROMPT})
+        story.tell(hook)
+        hook.change(options={"environment": "production"})
+        story.vote("ann", story.answer())
+        hook.settle()
     bodies = json.dumps([request.json for request in tool.requests if request.body])
     python = python_with("langfuse", "langfuse==5.3.0") / "python"
     subprocess.run([python, "-c", CHECK_SCORES], input=bodies, text=True, check=True)
+
+
+def test_mlflows_client_reads_what_databricks_gets(server, receiver):
+    hook = Hook(server.api.service, {"url": receiver.url, "kind": "mlflow"})
+    traces = [f"trace:/{place}/{secrets.token_hex(16)}" for place in ("main.chat", "main.chat.bot")]
+    for trace in traces:
+        ok(server.api.user("ann").react(server.api.message(metadata={"trace_id": trace}), "like"))
+        hook.settle()
+    sent = [(trace, r.path, r.json) for trace, r in zip(traces, receiver.requests, strict=True)]
+    python = python_with("mlflow", "mlflow==3.18.2") / "python"
+    quiet = {"MLFLOW_DISABLE_TELEMETRY": "true", "MLFLOW_MODEL_CATALOG_URI": ""}
+    subprocess.run(
+        [python, "-c", CHECK_ASSESSMENTS], input=json.dumps(sent), text=True, env=quiet, check=True
+    )

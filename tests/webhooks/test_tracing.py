@@ -4,23 +4,7 @@ from tests.support.api import bad_fields, new_id, ok, refused
 from tests.support.scores import Story
 from tests.support.waiting import eventually
 from tests.webhooks.conftest import Hook
-from tests.webhooks.langfuse import Langfuse
-
-
-@pytest.fixture
-def tool():
-    with Langfuse() as tool:
-        yield tool
-
-
-@pytest.fixture
-def story(server, tool):
-    return Story(server.api, tool)
-
-
-@pytest.fixture
-def hook(register, tool):
-    return register(tool, kind="langfuse")
+from tests.webhooks.langfuse import PROMPT
 
 
 def test_the_tool_ends_equal_to_the_tables(server, story, hook):
@@ -30,10 +14,11 @@ def test_the_tool_ends_equal_to_the_tables(server, story, hook):
         assert db.execute("SELECT count(*) FROM chat_webhook_scores").fetchone() == (2,)
 
 
+@pytest.mark.slow
 def test_a_worker_that_is_killed_leaves_no_duplicate_and_no_orphan(installation, tool):
     serve = installation.serve()
     story = Story(installation.api, tool)
-    hook = Hook(story.service, {"url": tool.url, "kind": "langfuse"})
+    hook = Hook(story.service, {"url": tool.url, "kind": "langfuse", "options": PROMPT})
     tool.behave = lambda request: (tool.store(request), request.hang())
     message = story.answer()
     story.vote("stays", message)
@@ -59,7 +44,8 @@ def test_a_late_trace_is_retried_and_holds_nothing_up(story, hook, tool):
 
 
 def test_a_vote_without_a_trace_id_is_counted_and_sent_once_it_has_one(story, register, tool):
-    hook = register(tool, kind="langfuse", options={"trace_key": "otel.trace", "name": "thumbs"})
+    options = PROMPT | {"trace_key": "otel.trace", "name": "thumbs"}
+    hook = register(tool, kind="langfuse", options=options)
     message = story.api.message()
     story.vote("ann", message)
     [attempt] = hook.attempts(1)
@@ -104,7 +90,7 @@ def test_a_new_endpoint_is_filled_with_its_spaces_votes_and_follows_a_move(story
     story.vote("ann", story.answer(session))
     story.vote("ann", story.api.message(metadata={"trace_id": "elsewhere"}))
     before = story.api.events()
-    hook = register(tool, kind="langfuse", space_id=space)
+    hook = register(tool, kind="langfuse", space_id=space, options=PROMPT)
     for _ in range(2):
         tool.held.clear()
         assert hook.post("fill") == {"queued": 1}
@@ -140,6 +126,30 @@ def test_a_trace_id_is_read_in_its_usual_forms(story, register, receiver, given)
     register(receiver, kind="phoenix")
     story.vote("ann", story.api.message(metadata={"trace_id": given.format(trace.upper())}))
     assert eventually(lambda: receiver.requests)[0].json["data"][0]["trace_id"] == trace
+
+
+def test_a_trace_in_databricks_catalog_has_routes_of_its_own(story, register, receiver):
+    digits = new_id().replace("-", "")
+    receiver.behave = lambda request: request.answer(404 if request.command == "PATCH" else 200)
+    hook = register(receiver, kind="mlflow", url=f"{receiver.url}?sql_warehouse_id=w")
+    message = story.api.message(metadata={"trace_id": f"trace:/main.chat/{digits}"})
+    for kind in ("like", "none"):
+        story.vote("ann", message, kind)
+        hook.settle()
+
+    change, new, removal = receiver.requests
+    path, own = (
+        f"/hook/api/4.0/mlflow/traces/main.chat/{digits}/assessments",
+        new.json["assessment_id"],
+    )
+    assert change.path == f"{path}/{own}?sql_warehouse_id=w&update_mask=feedback,rationale,metadata"
+    assert new.path == f"{path}?sql_warehouse_id=w"
+    assert removal.path == f"{path}/{own}?sql_warehouse_id=w"
+    assert (new.json["trace_id"], new.json["feedback"]) == (digits, {"value": True})
+    assert change.json["trace_location"] == {
+        "type": "UC_SCHEMA",
+        "uc_schema": {"catalog_name": "main", "schema_name": "chat"},
+    }
 
 
 def test_options_are_checked_by_kind(server, register, receiver):
