@@ -1,6 +1,7 @@
 from uuid import UUID
 
 from chat_engine.conversations.models import Space
+from chat_engine.db.given_ids import named
 from chat_engine.db.writes import bulk_write
 from chat_engine.errors import Conflict, NotFound, SpaceNotFound
 from reactions.atproto import counting
@@ -16,7 +17,7 @@ def get_binding(space_id: UUID) -> Binding:
 @bulk_write
 def bind(space_id: UUID, *, community_id: str, **changes: bool) -> tuple[Binding, bool]:
     """Says whether the binding is new. What is left out stays."""
-    if not (space := Space.objects.select_for_update(no_key=True).filter(pk=space_id).first()):
+    if not (space := Space.objects.select_for_update(no_key=True).filter(named(space_id)).first()):
         raise SpaceNotFound
     if Binding.objects.filter(space=space).exclude(pk=community_id).exists():
         raise Conflict("This space is bound to another community. Delete that binding first.")

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from datetime import timedelta
 from typing import TypeVar
 
-from django.db.models import QuerySet
+from django.db.models import DurationField, QuerySet
+from django.db.models.expressions import RawSQL
 from django.db.models.functions import Now
-from django.utils import timezone
 
 from chat_engine.db.writes import write
 from reactions.atproto import custom, reading, refusals
@@ -19,7 +19,10 @@ logger = logging.getLogger(__name__)
 # How long a worker has a chore to itself. Should it die, another starts after this.
 TURN = timedelta(seconds=90)
 PAUSES = (2, 10, 60, 600, 3600, 6 * 3600, 24 * 3600)
-MAY_PASS = (Reason.IDENTITY, Reason.UNREACHABLE, Reason.SIGNATURE)
+MAY_PASS = (Reason.IDENTITY, Reason.UNREACHABLE, Reason.SIGNATURE, Reason.FUTURE)
+OWN_PAUSE = "coalesce((%s::int[])[failures], 0) * interval '1 second'"
+# No chore is put off for longer, so one that is due later was dated before the clock stepped back.
+LATEST = Now() + 2 * TURN + RawSQL(OWN_PAUSE, [list(PAUSES)], DurationField())
 
 Row = TypeVar("Row", Account, Proposal)
 
@@ -32,7 +35,7 @@ def do_next() -> bool:
 
 
 def _do(rows: QuerySet[Row], work: Callable[[Row], None]) -> bool:
-    due = rows.filter(due_at__lte=Now()).order_by("due_at")
+    due = rows.filter(due_at__isnull=False).exclude(due_at__gt=Now(), due_at__lte=LATEST)
     if not (due.exists() and (row := _claim(due))):
         return False
     pause = None
@@ -50,9 +53,10 @@ def _do(rows: QuerySet[Row], work: Callable[[Row], None]) -> bool:
 
 @write
 def _claim(due: QuerySet[Row]) -> Row | None:
-    if row := due.select_for_update(skip_locked=True, no_key=True).first():
-        row.due_at = timezone.now() + TURN
+    if row := due.order_by("due_at").select_for_update(skip_locked=True, no_key=True).first():
+        row.due_at = Now() + TURN
         row.save(update_fields=["due_at"])
+        row.refresh_from_db(fields=["due_at"])
     return row
 
 

@@ -36,7 +36,9 @@ class Pace:
     def spend(self, record: Record) -> None:
         if rate := conf.EMOJI_RATE.value:
             now = self.now or min(record.made_at, timezone.now())
-            self.additions[:] = [each for each in self.additions if each > now - rate.window]
+            # Those in the future are from before the clock stepped back.
+            first, last = now - rate.window, timezone.now()
+            self.additions[:] = [each for each in self.additions if first < each <= last]
             if len(self.additions) >= rate.limit:
                 raise Refused(Reason.RATE)
             self.additions.append(now)

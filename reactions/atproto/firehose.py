@@ -16,6 +16,7 @@ from chat_engine.db import connections
 from chat_engine.errors import Unavailable
 from reactions.atproto import frames, index, refusals
 from reactions.atproto.frames import Frame
+from reactions.atproto.gaps import Chains
 from reactions.atproto.lease import Lease, Lost
 from reactions.atproto.models import Account
 from reactions.atproto.refusals import Reason, Refused
@@ -66,18 +67,20 @@ class Consumer:
 
     def _read(self, socket: ClientConnection) -> None:
         self._lease.note(error="")
+        chains = Chains()
         while not periodic.stopping.is_set():
-            passed, note_at = None, time.monotonic() + NOTE_EVERY
+            passed, quiet, note_at = None, {}, time.monotonic() + NOTE_EVERY
             try:
                 while time.monotonic() < note_at:
-                    data = socket.recv(NOTE_EVERY, decode=False)
-                    passed = data
-                    if frames.may_matter(data) and self._take(data):
-                        passed = None
+                    passed = data = socket.recv(NOTE_EVERY, decode=False)
+                    chains.hear(data)
+                    if frames.may_matter(data):
+                        chains.check()
+                        passed = None if self._take(data) else data
             except TimeoutError:
-                self._lease.note((), **_progress(passed) | {"caught_up_to": timezone.now()})
-            else:
-                self._lease.note(**_progress(passed))
+                quiet = {"caught_up_to": timezone.now()}
+            chains.check()
+            self._lease.note((), **_progress(passed) | quiet)
 
     def _take(self, data: bytes) -> bool:
         """Says whether it has stored the cursor. Only a database that is away stops it."""

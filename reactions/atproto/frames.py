@@ -10,7 +10,7 @@ import libipld
 from django.utils import timezone
 
 from chat_engine.db import queries
-from reactions.atproto import identity, index, records, refusals
+from reactions.atproto import identity, index, records, refusals, revisions
 from reactions.atproto.models import Account
 from reactions.atproto.refusals import Reason, Refused
 from reactions.atproto.repository import Repository, malformed
@@ -25,7 +25,7 @@ Step = Callable[[], None]
 
 
 def may_matter(data: bytes) -> bool:
-    """Nearly all of the network is other apps' commits, which are not even decoded."""
+    """Nearly all of the network is other apps' commits, of which only gaps.py takes notice."""
     return OURS in data or not data.startswith(COMMIT_HEADER)
 
 
@@ -86,7 +86,7 @@ def _commit(did: str, frame: Frame) -> list[Step]:
     key, rev = next(iter(queries.rows(KNOWN, [did])), ("", ""))
     if repository.did != did:
         raise Refused(Reason.SIGNATURE)
-    if repository.rev <= rev:
+    if repository.rev <= revisions.believed(rev):
         return []
     if not (key and identity.has_signed(key, repository)):
         if did.startswith("did:web:"):

@@ -10,7 +10,7 @@ from django.db.models.functions import Now
 from chat_engine.conversations.selectors import moderates
 from chat_engine.db import locks
 from chat_engine.db.writes import bulk_write, write
-from reactions.atproto import counting, refusals
+from reactions.atproto import counting, refusals, revisions
 from reactions.atproto.models import Account, Binding, Erasure, Proposal, Record
 from reactions.atproto.records import digest
 from reactions.atproto.refusals import Reason, Refused
@@ -47,7 +47,9 @@ def take_part(did: str, rev: str, changes: Changes, *, key: str, pace: counting.
 
 def _enter(did: str) -> Account:
     locks.user(did)
-    return next(iter(_rows(Account, "did = %s", did)), Account(pk=did))
+    account = next(iter(_rows(Account, "did = %s", did)), Account(pk=did))
+    account.rev = revisions.believed(account.rev)
+    return account
 
 
 def _rows(model: type[Row], condition: str, *values: object) -> list[Row]:

@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable
 from datetime import timedelta
 from uuid import uuid4
 
-from django.db.models import Q
-from django.db.models.functions import Now
+from django.db.models import Q, Value
+from django.db.models.functions import Collate, Now
 
 from chat_engine.db.writes import bulk_write, write
-from reactions.atproto import index
+from reactions.atproto import index, revisions
 from reactions.atproto.models import Account, Stream
 from reactions.atproto.records import digest
 
@@ -26,14 +26,19 @@ class Lease:
     @bulk_write
     def take(self, url: str) -> Stream | None:
         Stream.objects.get_or_create()
-        free = Q(lease_holder=None) | Q(lease_holder=self._holder) | Q(leased_at__lt=Now() - LENGTH)
+        # One from the future was taken before the clock stepped back.
+        is_over = ~Q(leased_at__range=(Now() - LENGTH, Now() + LENGTH))
+        free = Q(lease_holder=None) | Q(lease_holder=self._holder) | is_over
         if not Stream.objects.filter(free).update(lease_holder=self._holder, leased_at=Now()):
             return None
+        missed = Account.objects.filter(active=True, failures=0)
         # A cursor means nothing to another firehose, and without one, frames may have been missed.
-        if Stream.objects.filter(~Q(source=digest(url)) | Q(cursor=None)).update(
+        if not Stream.objects.filter(~Q(source=digest(url)) | Q(cursor=None)).update(
             source=digest(url), cursor=None
         ):
-            index.ask_to_read_all(Account.objects.filter(active=True, failures=0))
+            # Release 1.1.0 skipped all commits after one from the future.
+            missed = missed.filter(rev__gt=Collate(Value(revisions.latest()), "C"))
+        index.ask_to_read_all(missed)
         return Stream.objects.get()
 
     @bulk_write

@@ -42,6 +42,7 @@ class Account(Chore):
     did = models.CharField(primary_key=True, max_length=255)
     active = models.BooleanField(default=True)
     rev = models.TextField(default="", help_text="Of the latest commit that was taken in.")
+    heard_rev = models.TextField(db_default="", help_text="Of the latest, in any app. Unverified.")
     key = models.TextField(default="", help_text="As a Multikey. Empty until it is resolved.")
     additions = ArrayField(models.DateTimeField(), default=list, help_text="For the rate limit.")
 

@@ -16,6 +16,7 @@ class Reason(models.TextChoices):
     IDENTITY = "identity", "A DID that cannot be resolved"
     SIGNATURE = "signature", "A wrong signature"
     PROOF = "proof", "A wrong or incomplete proof"
+    FUTURE = "future", "A commit that is dated in the future"
     UNREACHABLE = "unreachable", "A repository or image that cannot be fetched"
     RECORD = "record", "A record that does not fit its lexicon"
     ERASED = "erased", "From before its author's erasure"

@@ -7,6 +7,7 @@ from typing import Any
 
 import libipld
 
+from reactions.atproto import revisions
 from reactions.atproto.refusals import Reason, Refused
 
 CID_BYTES = 36
@@ -40,10 +41,12 @@ class Repository:
         self.signature: bytes = commit.pop("sig")
         self.signed = libipld.encode_dag_cbor(commit)
         self._root = commit["data"]
-        if not (self.rev.isascii() and self.rev.isalnum() and len(self.rev) == 13):
+        if not revisions.FORM.fullmatch(self.rev):
             raise ValueError
         if not (commit["version"] == 3 and isinstance(self.signature, bytes)):
             raise ValueError
+        if self.rev > revisions.latest():
+            raise Refused(Reason.FUTURE)
 
     def block(self, cid: bytes) -> Any:
         with malformed(Reason.PROOF):

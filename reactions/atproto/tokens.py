@@ -55,9 +55,13 @@ def admit(token: str, expected_audience: str) -> str:
 
 
 def _claims(token: str, expected_audience: str) -> dict[str, Any]:
-    checks: Any = {"verify_signature": False, "verify_exp": True, "verify_aud": True}
+    checks: Any = {"verify_signature": False, "verify_exp": True}
     checks["require"] = ["iss", "aud", "exp", "lxm", "jti"]
-    claims = jwt.decode(token, options=checks, audience=expected_audience)
+    claims = jwt.decode(token, options=checks)
+    named = claims["aud"] if isinstance(claims["aud"], list) else [claims["aud"]]
+    # A fragment names one of the DID's services. If ours has one, it is that one alone.
+    if not any(expected_audience in (each, str(each).partition("#")[0]) for each in named):
+        raise AuthRequired(f"Audience: the token's `aud` is not {expected_audience}.")
     if claims["lxm"] != METHOD:
         raise AuthRequired(f"The token's `lxm` is not {METHOD}.")
     if int(claims["exp"]) > time.time() + MAX_SECONDS:

@@ -2,6 +2,7 @@
 
 import json
 import threading
+from collections import Counter
 from contextlib import ExitStack, suppress
 from urllib.parse import parse_qsl, urlsplit
 
@@ -16,7 +17,7 @@ class Network(ExitStack):
     def __init__(self):
         super().__init__()
         self.repos, self.frames, self.cursors = {}, [], []
-        self.oldest = 0
+        self.oldest, self.reads = 0, Counter()
         self._sockets, self._news = set(), threading.Condition()
         self.web = self.enter_context(Receiver())
         self.web.behave = self._answer
@@ -75,4 +76,5 @@ class Network(ExitStack):
         elif repo.status:
             request.answer(400, json.dumps({"error": repo.status}).encode())
         else:
+            self.reads[repo.did] += "cid" not in asked
             request.answer(200, repo.blobs[asked["cid"]] if "cid" in asked else repo.car())

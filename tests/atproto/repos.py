@@ -17,8 +17,8 @@ REACTIONS = "net.atrarium.community.reaction"
 _ticks = itertools.count(time.time_ns() // 1000)
 
 
-def tid():
-    number = next(_ticks) << 10
+def tid(seconds_ahead=0):
+    number = (next(_ticks) + seconds_ahead * 10**6) << 10
     return "".join("234567abcdefghijklmnopqrstuvwxyz"[number >> n & 31] for n in range(60, -1, -5))
 
 
@@ -59,12 +59,13 @@ class Repo:
         service = {"id": "#atproto_pds", "serviceEndpoint": server}
         return {"id": self.did, "verificationMethod": [method], "service": [service]}
 
-    def commit(self, changes):
+    def commit(self, changes, seconds_ahead=0):
         """Takes records by path, with None to delete one. Returns the body of a frame."""
         self.records = {path: r for path, r in (self.records | changes).items() if r is not None}
-        self.rev = tid()
+        since, self.rev = self.rev, tid(seconds_ahead)
         ops = [{"path": path, "action": "create" if r else "delete"} for path, r in changes.items()]
-        return {"repo": self.did, "rev": self.rev, "ops": ops, "blocks": self.car(changes)}
+        body = {"repo": self.did, "rev": self.rev, "since": since, "ops": ops}
+        return body | {"blocks": self.car(changes)}
 
     def car(self, paths=None, high_s=False):
         blocks = {}

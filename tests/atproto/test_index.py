@@ -2,6 +2,7 @@ from datetime import UTC, datetime, timedelta
 from urllib.parse import quote
 
 import libipld
+import pytest
 
 from reactions.atproto.identity import P256
 from tests.atproto.community import HEART, PARTY, THUMB, Community, new_post
@@ -11,6 +12,7 @@ from tests.support.images import image
 from tests.support.waiting import eventually
 
 MANY = [f"U+{0x1F600 + number:X}" for number in range(7)]
+YEAR = 365 * 86400
 
 
 def test_a_record_becomes_an_ordinary_reaction(scene, receiver):
@@ -143,6 +145,73 @@ def test_a_gap_is_read_from_the_repositories(scene, network):
     network.oldest = 0
 
 
+def post_elsewhere(network, repo, /, **changes):
+    """As on a real network, the frame names no collection of ours."""
+    body = repo.commit({f"app.bsky.feed.post/{tid()}": {"text": "Hi"}})
+    network.send("#commit", **body | {"blocks": b""} | changes)
+
+
+def test_a_silent_gap_shows_in_the_next_commit_of_any_app(scene, network):
+    ann, bob, stranger = scene.member(), scene.member(), network.account()
+    scene.react(ann)
+    deleted = scene.react(bob)
+    scene.settle()
+    scene.react(ann, HEART, heard=False), scene.write(bob, None, deleted, heard=False)
+    scene.react(stranger, heard=False)
+    scene.react(ann, PARTY), post_elsewhere(network, bob), post_elsewhere(network, stranger)
+    scene.settle()
+    assert scene.emoji() == sorted(["👍", "❤️", "🎉"])
+    assert [network.reads[repo.did] for repo in (ann, bob, stranger)] == [1, 1, 0]
+
+
+def test_other_apps_commits_are_no_gap(scene, network):
+    ann = scene.member()
+    scene.react(ann)
+    post_elsewhere(network, ann), post_elsewhere(network, ann)
+    scene.settle()
+    network.hang_up()
+    network.send_raw(*network.frames[-3:-1])
+    post_elsewhere(network, ann)
+    scene.react(ann, HEART)
+    scene.settle()
+    assert (scene.emoji(), network.reads[ann.did]) == (["❤️", "👍"], 0)
+
+
+def test_an_unverified_link_holds_nothing_up(scene, network):
+    ann = scene.member()
+    scene.react(ann)
+    for junk in [{"rev": tid(60)}, {"rev": "\0" * 13}, {"since": [1]}, {"repo": "\0"}, {"rev": 1}]:
+        post_elsewhere(network, ann, **junk)
+    scene.react(ann, HEART)
+    scene.reaches("👍", "❤️")
+
+
+def test_a_commit_from_the_future_is_ignored(scene, network):
+    ann, early, path = scene.member(), scene.member(), f"{REACTIONS}/{tid()}"
+    scene.react(ann)
+    scene.settle()
+    network.send("#commit", **ann.commit({path: scene.reaction(ann.did, PARTY)}, YEAR))
+    network.send("#commit", **early.commit({path: scene.reaction(early.did)}, 60))
+    # The commit, and then the repository that is read instead.
+    eventually(lambda: scene.refusals()["future"] >= 2)
+    scene.reaches("👍", "👍")
+    scene.react(ann, HEART, path=path)
+    scene.reaches("👍", "👍", "❤️")
+
+
+@pytest.mark.parametrize("occasion", ["commit", pytest.param("connection", marks=pytest.mark.slow)])
+def test_an_account_that_was_stored_with_a_future_revision_thaws(scene, network, server, occasion):
+    ann = scene.member()
+    scene.react(ann)
+    scene.settle()
+    with server.connect() as db:
+        db.execute("UPDATE chat_atproto_accounts SET rev = %s WHERE did = %s", [tid(YEAR), ann.did])
+    scene.react(ann, HEART, heard=occasion == "commit")
+    if occasion == "connection":
+        network.hang_up()
+    scene.reaches("👍", "❤️")
+
+
 def test_an_erased_user_does_not_come_back(scene, network, server):
     ann = scene.member()
     scene.react(ann), scene.react(ann, HEART, createdAt="2100-01-01T00:00:00Z")
@@ -173,6 +242,26 @@ def test_the_rate_goes_by_when_things_happened(scene, network):
     users = [user for user, *_ in scene.rows()]
     assert (users.count(hasty.did), users.count(steady.did)) == (5, 7)
     assert scene.refusals() == {"rate": 2}
+
+
+@pytest.mark.slow
+def test_nothing_waits_for_a_clock_that_has_stepped_back(scene, network, server):
+    ann, bob, paused = scene.member(), scene.member(), scene.member()
+    scene.react(ann), scene.react(bob), scene.react(paused)
+    scene.settle()
+    scene.react(bob, HEART, heard=False), scene.react(paused, MANY[0], heard=False)
+    ahead, accounts = "now() + interval '1 hour'", "UPDATE chat_atproto_accounts SET"
+    with server.connect() as db:
+        # After five failures, an hour is the ordinary pause.
+        db.execute(f"{accounts} due_at = {ahead}, failures = 5 WHERE did = %s", [paused.did])
+        db.execute(f"{accounts} due_at = {ahead} WHERE did = %s", [bob.did])
+        db.execute(f"{accounts} additions = array_fill({ahead}, '{{5}}') WHERE did = %s", [ann.did])
+        db.execute(
+            f"UPDATE chat_atproto_stream SET lease_holder = gen_random_uuid(), leased_at = {ahead}"
+        )
+    scene.react(ann, PARTY)
+    scene.settle()
+    assert scene.emoji() == sorted(["👍", "👍", "👍", "❤️", "🎉"])
 
 
 def uploaded(scene, repo, data, path=None):

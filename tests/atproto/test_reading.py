@@ -1,6 +1,7 @@
 """The code that reads strangers' bytes."""
 
 import random
+import time
 from contextlib import suppress
 
 import libipld
@@ -64,6 +65,14 @@ def test_a_damaged_frame_is_refused_or_says_the_same():
         assert found in (None, [RECORD] * 5)
         outcomes.add(bool(found))
     assert outcomes == {True, False}
+
+
+def test_the_present_is_not_the_future_once_our_clock_has_stepped_back(monkeypatch):
+    repo, earlier = Repo(), time.time() - 3600
+    monkeypatch.setattr(time, "time", lambda: earlier)
+    assert Repository(repo.commit({})["blocks"]).rev == repo.rev
+    with pytest.raises(Refused, match="future"):
+        Repository(repo.commit({}, seconds_ahead=3600)["blocks"])
 
 
 def test_a_key_of_the_legacy_type_is_read(network, settings):

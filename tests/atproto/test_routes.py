@@ -34,6 +34,10 @@ def test_a_token_is_checked(network, sign_in):
     ann = network.account()
     for changes, cause in [
         ({"aud": "did:web:other.example"}, "Audience"),
+        ({"aud": "did:web:chat.example.org#chat"}, "Audience"),
+        ({"aud": "did:web:other.example#did:web:chat.example"}, "Audience"),
+        ({"aud": 1}, "Audience"),
+        ({"aud": None}, "aud"),
         ({"lxm": "app.bsky.feed.getTimeline"}, "lxm"),
         ({"lxm": None}, "lxm"),
         ({"jti": None}, "jti"),
@@ -43,6 +47,15 @@ def test_a_token_is_checked(network, sign_in):
         ({"key": network.account().key}, "Signature"),
     ]:
         assert cause in refused(sign_in(ann, **changes), 401)
+
+
+def test_the_audience_may_name_a_service(network, sign_in, settings):
+    ok(sign_in(network.account(), aud="did:web:chat.example#chat"))
+    ok(sign_in(network.account(), aud=["did:web:other.example", "did:web:chat.example"]))
+    settings.CHAT_ENGINE_ATPROTO_SERVICE_DID = "did:web:chat.example#chat"
+    ok(sign_in(network.account()))
+    for aud in ("did:web:chat.example#staging", "did:web:chat.example"):
+        assert "Audience" in refused(sign_in(network.account(), aud=aud), 401)
 
 
 def test_an_unchecked_host_name_is_no_audience(api, sign_in, settings):

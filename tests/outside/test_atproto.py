@@ -1,5 +1,6 @@
 """The index against the reference PDS."""
 
+import re
 import secrets
 
 import pytest
@@ -11,6 +12,7 @@ from tests.atproto.repos import REACTIONS
 from tests.outside import pds
 from tests.support.api import ok
 from tests.support.images import image
+from tests.support.packaging import ROOT
 from tests.support.processes import Installation
 from tests.support.receiver import Receiver
 from tests.support.waiting import eventually
@@ -117,6 +119,38 @@ def test_a_click_becomes_a_record_a_count_elsewhere_and_a_webhook(
     own.click()
     expect(other).to_contain_text("1")
     assert requests.get(listed).json()["records"] == []
+
+
+def test_the_manuals_scope_allows_what_the_widget_asks_for(world):
+    [scope] = re.findall(r"```text\n(atproto .*)", (ROOT / "docs/atproto.md").read_text())
+    ann, asked = world.people[0], world.api.nobody.read("/atproto/token")
+    tokens = [asked, asked | {"aud": f"{asked['aud']}#chat"}]
+    writes = [{"collection": REACTIONS, "action": action} for action in ("create", "delete")]
+    other = asked | {"lxm": "app.bsky.feed.getTimeline"}
+    assert pds.allows(scope, [*tokens, *writes, other]) == [True] * 4 + [False]
+    for query in tokens:
+        url = f"{world.pds}/xrpc/com.atproto.server.getServiceAuth"
+        token = ok(requests.get(url, query, headers=ann.headers))["token"]
+        assert ok(world.api.bearer(token).post("/atproto/token"))["user_id"] == ann.did
+
+
+def test_a_silent_gap_is_seen_and_another_apps_commit_is_none(installation, world):
+    ann, bob, _ = world.people
+    post = {"$type": "com.example.post", "text": "Hi"}
+    ann.write(world.reaction(ann.did)), bob.write(world.reaction(bob.did))
+    world.reaches("👍", "👍")
+    world.worker.kill()
+    ann.write(world.reaction(ann.did, HEART))
+    with installation.connect() as db:
+        # Past that frame, as if the relay had dropped it.
+        db.execute("UPDATE chat_atproto_stream SET cursor = cursor + 1, lease_holder = NULL")
+        # Reading Bob's repository would mend this.
+        db.execute("DELETE FROM chat_atproto_records WHERE account_id = %s", [bob.did])
+        bob.write(post), bob.write(world.reaction(bob.did, PARTY)), ann.write(post)
+        installation.start("serve", "--only", "worker")
+        world.reaches("👍", "👍", "❤️", "🎉")
+        found = db.execute("SELECT FROM chat_atproto_records WHERE account_id = %s", [bob.did])
+        assert found.rowcount == 1
 
 
 def test_the_lifecycle_with_a_consumer_killed_on_the_way(installation, world, tmp_path_factory):

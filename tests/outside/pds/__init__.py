@@ -1,5 +1,6 @@
 """The reference PDS and a PLC directory, on loopback."""
 
+import json
 import os
 import subprocess
 from contextlib import contextmanager
@@ -37,6 +38,22 @@ def running(data):
 
 def rotate_key(url, did):
     requests.post(f"{url}/rotate/{did}").raise_for_status()
+
+
+def allows(scope, asked):
+    """Whether the PDS's own code lets an OAuth token with this scope make each of these calls."""
+    source = """
+        import { ScopePermissionsTransition } from "@atproto/oauth-scopes";
+        const [scope, asked] = JSON.parse(process.argv[1]);
+        const granted = new ScopePermissionsTransition(scope.split(" "));
+        const may = (call) => (call.lxm ? granted.allowsRpc(call) : granted.allowsRepo(call));
+        const isAtproto = granted.scopes.has("atproto");
+        console.log(JSON.stringify(asked.map((call) => isAtproto && may(call))));
+    """
+    command = [project() / NODE / "bin/node", "--input-type=module", "--eval", source]
+    return json.loads(
+        subprocess.check_output([*command, json.dumps([scope, asked])], cwd=project())
+    )
 
 
 def bundled_agent():
