@@ -1,5 +1,6 @@
 """Slow work gets a share of a process's threads, so that the rest always serve quick requests."""
 
+import math
 import threading
 import time
 from collections import Counter
@@ -7,13 +8,24 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from chat_engine.errors import Unavailable
+from chat_engine.errors import TooSlow, Unavailable
 
 PATIENCE = 1
 MAX_WAIT = 5
+ARRIVED = "chat_engine.arrived"
+"""Where `serve` notes in a request's META when it came, on the monotonic clock."""
 
 caller: ContextVar[str | None] = ContextVar("caller", default=None)
 """Whose request this thread serves. Work that serves none, such as a command, needs no seat."""
+deadline = ContextVar("deadline", default=math.inf)
+"""When that caller stops waiting, on the monotonic clock."""
+
+
+def seconds_left() -> float:
+    """Raises `TooSlow` if there are none."""
+    if (left := deadline.get() - time.monotonic()) <= 0:
+        raise TooSlow("The deadline has passed.")
+    return left
 
 
 @contextmanager
@@ -56,7 +68,7 @@ class Share:
                 left = min(self._moved_at + PATIENCE, give_up_at) - time.monotonic()
                 if left <= 0:
                     raise Unavailable(f"Too many {self._work} are under way here. Try again.")
-                self._moved.wait(left)
+                self._moved.wait(min(left, seconds_left()))
             self._taken[who] += 1
             self._moved_at = time.monotonic()
 

@@ -35,7 +35,7 @@ ATTEMPTS = 3
 # `get_or_create` raises the second when the row that it lost to is deleted before it looks again.
 LOST_RACES = (DeadlockDetected, UniqueViolation)
 
-_under_way = ContextVar("write under way", default=False)
+under_way: ContextVar["Writer | None"] = ContextVar("write under way", default=None)
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Writer:
         @wraps(function)
         def run(*args: P.args, **kwargs: P.kwargs) -> T:
             work = partial(function, *args, **kwargs)
-            if _under_way.get():
+            if under_way.get():
                 # Part of a larger write, which has the limits and answers for the faults.
                 with alias.atomic():
                     return work()
@@ -119,12 +119,15 @@ class Writer:
                 pass
             return result
 
-        mark = _under_way.set(True)
+        mark = under_way.set(self)
         try:
             with alias.connection().execute_wrapper(send):
                 yield
+            if self.begins:
+                # The commit is no statement, so no timeout would keep it from coming too late.
+                budgets.seconds_left()
         finally:
-            _under_way.reset(mark)
+            under_way.reset(mark)
 
 
 write = Writer(30)

@@ -12,7 +12,8 @@ from google.protobuf.message import Message
 
 from chat_engine import budgets
 from chat_engine.api.callers import Access, Caller
-from chat_engine.api.paging import MAX_LIMIT, after_key, cut_page, decode_cursor
+from chat_engine.api.paging import MAX_LIMIT, after_key, cut_page
+from chat_engine.cursors import decode_cursor
 from chat_engine.db.writes import write
 from chat_engine.errors import Conflict, Forbidden, InvalidField
 from chat_engine.ids import is_user_id
@@ -70,7 +71,7 @@ def list_reactions(
         rows = rows.filter(after_key(ORDER, decode_cursor(request.page_token, datetime, str)))
     page, token = cut_page(list(rows[: size + 1]), size, lambda row: (row.created_at, row.id))
     return pb.ListReactionsResponse(
-        reactions=described(page, request, setting_of(target, viewer=viewer)),
+        reactions=described(page, request, setting_of(target, viewer=viewer)) if page else [],
         next_page_token=token,
         emoji_counts=_counts(target),
     )

@@ -18,9 +18,8 @@ from chat_engine.api.bodies import DEFAULT_LIMIT
 from chat_engine.db.connections import drop_if_hung_up
 from chat_engine.errors import InvalidRequest
 from chat_engine.server.middleware import record
-from reactions.rpc import statuses
+from reactions.rpc import SERVICE, statuses
 from reactions.rpc.calls import METHODS
-from reactions.rpc.urls import SERVICE
 
 CREDENTIALS = ("authorization", "x-user-id", "x-user-id-encoded")
 MAX_CALLS = 1000

@@ -18,6 +18,6 @@ def api(server):
     return server.api
 
 
-@pytest.fixture(params=[clients.native, clients.connect, clients.web])
+@pytest.fixture(params=[clients.native, clients.connect, clients.web, clients.text])
 def as_caller(request, server):
     return lambda caller: clients.Client(request.param, server, caller)
