@@ -4,8 +4,8 @@ from django.views import View
 from django.views.decorators.csrf import csrf_exempt
 
 from chat_engine.api.routing import route
+from reactions.rpc import SERVICE
 
-SERVICE = "com.seed.documents.v3alpha.Reactions"
 NAMES = ("AddReaction", "RemoveReaction", "ListReactions", "GetReactionAggregates")
 
 

@@ -1,4 +1,4 @@
-"""connect-es in Chromium, from another origin."""
+"""connect-es and Google's gRPC-Web client in Chromium, from another origin."""
 
 import sys
 from pathlib import Path
@@ -12,7 +12,7 @@ from tests.support.packaging import ROOT, run
 NOT_FOUND = 5
 
 
-@pytest.mark.parametrize("protocol", ["connect", "web"])
+@pytest.mark.parametrize("protocol", ["connect", "web", "google", "google-binary"])
 def test_the_four_calls_see_what_rest_sees(installation, browser, receiver, protocol):
     folder = node_project(Path(__file__).with_name("connect"))
     programs = folder / "node_modules/.bin"

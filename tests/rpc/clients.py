@@ -54,12 +54,18 @@ def connect(server, name, data, headers, seconds):
     raise Failed(answer.json()["code"].upper(), _reason(details))
 
 
-def web(server, name, data, headers, seconds, framed=True):
-    headers = headers | {"Content-Type": "application/grpc-web+proto"}
+def web(server, name, data, headers, seconds, framed=True, encode=None):
+    content_type = f"application/grpc-web{'-text' if encode else '+proto'}"
+    headers = headers | {"Content-Type": content_type}
     headers |= {"Grpc-Timeout": f"{round(seconds * 1000)}m"} if seconds else {}
     data = b"\0" + len(data).to_bytes(4) + data if framed else data
-    answer = requests.post(f"{server.url}/{SERVICE}/{name}", data, headers=headers)
+    answer = requests.post(
+        f"{server.url}/{SERVICE}/{name}", (encode or bytes)(data), headers=headers
+    )
     frames, body = {0x80: b""}, answer.content
+    if encode:
+        assert answer.headers["Content-Type"].startswith(content_type)
+        body = base64.b64decode(body, validate=True)
     while body:
         end = 5 + int.from_bytes(body[1:5])
         frames[body[0]], body = body[5:end], body[end:]
@@ -69,6 +75,10 @@ def web(server, name, data, headers, seconds, framed=True):
         return frames[0]
     details = _in_status(_unpadded(unquote(trailers.get("grpc-status-details-bin", ""))))
     raise Failed(NAMES[int(trailers["grpc-status"])], _reason(details))
+
+
+def text(*arguments, encode=base64.b64encode):
+    return web(*arguments, encode=encode)
 
 
 class Client:

@@ -1,3 +1,4 @@
+import base64
 import os
 import random
 import re
@@ -162,6 +163,31 @@ def test_arbitrary_bytes_are_never_the_servers_fault(server, api, as_caller, doc
                 seen.add(failed.args[0])
     assert "INVALID_ARGUMENT" in seen
     assert not seen & {"INTERNAL", "UNKNOWN"}
+
+
+def test_text_may_come_in_padded_chunks_and_must_be_base64(server, api, message):
+    def client(encode):
+        return clients.Client(partial(clients.text, encode=encode), server, api.user("bob"))
+
+    def in_chunks(data):
+        return b"".join(map(base64.encodebytes, [data[:1], data[1:3], data[3:6], data[6:]]))
+
+    good = {"target_comment_id": message, "emoji": "👍"}
+    assert client(in_chunks)("AddReaction", **good)["emoji"] == "👍"
+    for encode in (bytes, lambda data: b"=", lambda data: b"", lambda data: b"!" + in_chunks(data)):
+        refusal = client(encode).refusal("AddReaction", **good | {"emoji": "🎉"})
+        assert refusal == ("INVALID_ARGUMENT", "INVALID_REQUEST")
+    assert api.service.emoji_counts(message_id=message) == {"👍": 1}
+
+
+@pytest.mark.parametrize("sent", [None, "text/plain", "application/grpc-web-text+thrift"])
+def test_another_content_type_is_told_what_to_send(server, sent):
+    url = f"{server.url}/{SERVICE}/AddReaction"
+    answer = requests.post(url, b"x", headers={"Content-Type": sent})
+    assert answer.status_code == 415
+    assert answer.headers["Accept-Post"] in answer.json()["detail"]
+    for offered in answer.headers["Accept-Post"].split(", "):
+        assert requests.post(url, b"x", headers={"Content-Type": offered}).status_code in (200, 400)
 
 
 def test_a_browser_may_send_both_protocols_headers(server):
