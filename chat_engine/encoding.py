@@ -9,6 +9,7 @@ from uuid import UUID
 from chat_engine.clock import rfc3339
 
 MAX_METADATA_BYTES = 16 * 1024
+MAX_DEPTH = 31
 UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 
 
@@ -18,7 +19,16 @@ def mended(value: Any) -> Any:
         return {mended(key): mended(inner) for key, inner in value.items()}
     if isinstance(value, list):
         return [mended(inner) for inner in value]
-    return UNSTORABLE.sub("\ufffd", value) if isinstance(value, str) else value
+    if not isinstance(value, str) or (value.isascii() and "\x00" not in value):
+        return value
+    return UNSTORABLE.sub("\ufffd", value)
+
+
+def is_deeper(node: Any, levels: int) -> bool:
+    if not isinstance(node, dict | list):
+        return False
+    children = node.values() if isinstance(node, dict) else node
+    return levels == 0 or any(is_deeper(child, levels - 1) for child in children)
 
 
 def plain(value: object) -> str:

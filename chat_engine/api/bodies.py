@@ -17,6 +17,8 @@ KB = 1024
 MB = 1024 * KB
 DEFAULT_LIMIT = 64 * KB
 MAX_DEPTH = 32
+# Each value takes up to 200 bytes once it is read, so a large body must be mostly text.
+LARGE, MARKS_IN_LARGE = 10 * MB, 1_000_000
 TOO_DEEP = f"The body is nested more than {MAX_DEPTH} levels deep."
 
 
@@ -44,6 +46,8 @@ def read_json(request: HttpRequest, limit: int, *, checked: bool = True) -> Any:
     media_type = request.content_type or ""
     if media_type != "application/json" and not media_type.endswith("+json"):
         raise InvalidRequest("Send the body as JSON, with `Content-Type: application/json`.")
+    if len(body) > LARGE and sum(map(body.count, b",[{")) > MARKS_IN_LARGE:
+        raise TooLarge(f"A body over {LARGE} bytes may have {MARKS_IN_LARGE} commas and brackets.")
     text = _decode(body, (request.content_params or {}).get("charset"))
     try:
         document = _decoder.decode(text) if checked else json.loads(text)

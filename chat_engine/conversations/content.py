@@ -11,6 +11,16 @@ def blocks_of(content: Any) -> dict[str, str]:
     return {block["id"]: block["text"] for block in content}
 
 
+def text_of(content: Any) -> str:
+    texts = blocks_of(content).values()
+    return "\n\n".join(texts) if any(texts) else ""
+
+
+def emptied(content: Any) -> Any:
+    """Blocks keep their ids, by which reactions name them."""
+    return "" if isinstance(content, str) else [block | {"text": ""} for block in content]
+
+
 def grew(old: str, new: str) -> bool:
     """A stream may be cut within a character, whose first half was stored as U+FFFD."""
     return new.startswith(old.removesuffix("\ufffd"))

@@ -1,4 +1,4 @@
-"""Content as requests give it: text, blocks, or the parts that model APIs use."""
+"""Content as it is stored: text, or blocks."""
 
 from typing import Any
 
@@ -11,7 +11,6 @@ from chat_engine.encoding import mended
 MAX_BLOCKS = 1000
 MAX_TEXT = 200_000
 MAX_BLOCK_ID = 100
-TEXT_PARTS = ("text", "input_text", "output_text")
 
 TEXT = {"type": "string", "maxLength": MAX_TEXT}
 BLOCKS = {
@@ -25,15 +24,6 @@ BLOCKS = {
         },
         "required": ["id", "text"],
         "additionalProperties": False,
-    },
-}
-PARTS = {
-    "type": "array",
-    "minItems": 1,
-    "items": {
-        "type": "object",
-        "properties": {"type": {"type": "string"}, "text": {}},
-        "required": ["type"],
     },
 }
 
@@ -65,24 +55,3 @@ class Content(serializers.Field):
 
     def to_representation(self, value: Any) -> Any:
         return value
-
-
-@extend_schema_field({"oneOf": [TEXT, BLOCKS, PARTS, {"type": "null"}]})
-class GivenContent(Content):
-    """Parts are stored as one text. Null, as a call of a tool has it, is empty."""
-
-    def run_validation(self, data: Any = serializers.empty) -> Any:
-        if isinstance(data, list) and any(
-            isinstance(item, dict) and "type" in item for item in data
-        ):
-            data = "\n\n".join(filter(None, map(_text_of, range(len(data)), data)))
-        return super().run_validation("" if data is None else data)
-
-
-def _text_of(index: int, part: Any) -> str:
-    if not (isinstance(part, dict) and isinstance(part.get("type"), str)):
-        raise serializers.ValidationError({index: "Must be a part with a `type`, like the rest."})
-    text = part.get("text") if part["type"] in TEXT_PARTS else ""
-    if not isinstance(text, str):
-        raise serializers.ValidationError({index: "Needs its `text` as a string."})
-    return text

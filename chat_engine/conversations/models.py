@@ -2,8 +2,8 @@ from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models.functions import Now
 
-from chat_engine.conversations.content import MAIN_BLOCK as MAIN_BLOCK
-from chat_engine.conversations.content import blocks_of
+from chat_engine.conversations.content import blocks_of, text_of
+from chat_engine.conversations.message_parts import Part
 from chat_engine.db.given_ids import GivenId
 from chat_engine.db.schema import BY_DATABASE, CascadeFrom
 from chat_engine.ids import shown
@@ -65,6 +65,9 @@ class Session(models.Model):
     )
     anonymous = models.BooleanField(default=False, db_default=False)
     created_at = models.DateTimeField(db_default=Now())
+    # When its title last changed.
+    titled_at = models.DateTimeField(null=True, editable=False)
+    tools = models.JSONField(null=True, editable=False)
 
     class Meta:
         db_table = "chat_sessions"
@@ -104,6 +107,8 @@ class Message(models.Model):
     session = models.ForeignKey(Session, related_name="messages", **BY_DATABASE)
     role = models.CharField(max_length=20, choices=Role)
     content = models.JSONField(default=str, help_text="Text, or a list of blocks.")
+    # All that it holds, if that is more than text: see message_parts.py.
+    parts = models.JSONField(null=True, editable=False)
     author_id = models.CharField(max_length=255, null=True)
     # Whether an erasure or a merge replaced the author. Null if older than this column.
     author_rewritten = models.BooleanField(null=True, db_default=False, editable=False)
@@ -118,6 +123,12 @@ class Message(models.Model):
     edited_at = models.DateTimeField(null=True)
     # A digest of how it was registered, by which a repeat is known after it has changed.
     registration = models.UUIDField(null=True, editable=False)
+    # A digest of the whole `POST /messages` that brought it, by which a repeat of that is known.
+    turn = models.UUIDField(null=True, editable=False)
+    # Its `created_at` is then that of a vote, and says nothing of its place in the session.
+    imported = models.BooleanField(null=True, editable=False)
+    # A digest of the text that retention cleared, so that sending it again does not bring it back.
+    cleared = models.UUIDField(null=True, editable=False)
 
     class Meta:
         db_table = "messages"
@@ -145,4 +156,14 @@ class Message(models.Model):
 
     @property
     def text(self) -> str:
-        return "\n\n".join(self.blocks.values())
+        return text_of(self.content)
+
+    @property
+    def all_parts(self) -> list[Part]:
+        return self.parts or ([{"type": "text", "text": self.text}] if self.text else [])
+
+    @property
+    def speaker(self) -> str:
+        """As `chat_speaker` in sql/turns.sql."""
+        has_results = any(part["type"] == "tool_result" for part in self.parts or ())
+        return "tool" if self.role == "user" and has_results and self.content == "" else self.role
