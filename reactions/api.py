@@ -20,7 +20,15 @@ from chat_engine.db import faults
 from chat_engine.users import services as users
 from chat_engine.users.serializers import MergeBody
 from reactions import selectors, services
-from reactions.insights.api import export, get_stats, list_feedback, review_message
+from reactions.insights.api import (
+    compare,
+    export,
+    export_summary,
+    get_changes,
+    get_stats,
+    list_feedback,
+    review_message,
+)
 from reactions.serializers import MAX_BATCH, ReactionBody
 from reactions.services import Reacted
 from reactions.signals import reaction_changed
@@ -28,11 +36,14 @@ from reactions.signals import reaction_changed
 __all__ = [
     "Counts",
     "Reacted",
+    "compare",
     "delete_message",
     "delete_session",
     "edit_message",
     "erase_user",
     "export",
+    "export_summary",
+    "get_changes",
     "get_counts",
     "get_stats",
     "issue_token",
@@ -104,6 +115,7 @@ def register_session(
     anonymous: bool | None = None,
     private_metadata: dict[str, Any] | None = None,
     created_at: datetime | None = None,
+    tools: Sequence[Mapping[str, Any]] | Mapping[str, Any] | None = None,
 ) -> bool:
     """Creates or changes a session, and says whether it created it. What is None stays."""
     body = _given(
@@ -115,6 +127,7 @@ def register_session(
         anonymous=anonymous,
         private_metadata=private_metadata,
         created_at=created_at,
+        tools=tools,
     )
     return sessions.put_session(**validated(BulkSession, {"session_id": session_id} | body))[1]
 
@@ -123,16 +136,20 @@ def register_message(
     message_id: AnyId,
     *,
     session_id: AnyId,
-    role: Literal["user", "assistant", "system", "tool"],
-    content: Content = "",
+    role: str | None = None,
+    content: Content | None = None,
     author_id: str | int | None = None,
     parent_message_id: AnyId | None = None,
     metadata: dict[str, Any] | None = None,
     private_metadata: dict[str, Any] | None = None,
     hidden: bool | None = None,
     created_at: datetime | None = None,
+    **written: Any,
 ) -> bool:
-    """Says whether the message is new. Registering it again with other values is a Conflict."""
+    """Says whether the message is new. Registering it again with other values is a Conflict.
+
+    `written` are the other fields of a model API's message, such as `tool_calls`.
+    """
     body = _given(
         message_id=message_id,
         session_id=session_id,
@@ -145,7 +162,7 @@ def register_message(
         hidden=hidden,
         created_at=created_at,
     )
-    return messages.put_messages([validated(BulkMessage, body)])[0][1]
+    return messages.put_messages([validated(BulkMessage, body | written)])[0][1]
 
 
 def register_messages(
@@ -153,7 +170,7 @@ def register_messages(
 ) -> list[bool]:
     """As `POST /messages`: all or nothing. Says of each message whether it is new."""
     body = validated(BulkBody, {"messages": list(messages), "sessions": list(sessions)})
-    return [is_new for _, is_new in turns.put_turn(**body)[1]]
+    return turns.register(**body)[1]
 
 
 def edit_message(
@@ -162,9 +179,10 @@ def edit_message(
     content: Content | None = None,
     metadata: dict[str, Any] | None = None,
     private_metadata: dict[str, Any] | None = None,
+    **written: Any,
 ) -> None:
     """As `PATCH /messages/{id}`. Metadata merges by key, and None removes one."""
-    body = _given(content=content, metadata=metadata, private_metadata=private_metadata)
+    body = _given(content=content, metadata=metadata, private_metadata=private_metadata) | written
     edits.edit_message(**validated(_Ids, {"message_id": message_id}), **validated(EditBody, body))
 
 

@@ -17,13 +17,10 @@ from chat_engine.api.fields import (
     UserId,
     rendered,
 )
-from chat_engine.conversations.content_field import MAX_BLOCK_ID as MAX_BLOCK_ID
-from chat_engine.conversations.content_field import MAX_BLOCKS as MAX_BLOCKS
-from chat_engine.conversations.content_field import MAX_TEXT as MAX_TEXT
-from chat_engine.conversations.content_field import Block as Block
-from chat_engine.conversations.content_field import Content as Content
-from chat_engine.conversations.content_field import GivenContent
+from chat_engine.conversations import said, said_fields
+from chat_engine.conversations.content_field import Content
 from chat_engine.conversations.models import Message, Session, SpaceMember
+from chat_engine.conversations.said_fields import SayingBody, Tools
 
 MAX_MEMBERS = 10_000
 MAX_BULK = 1000
@@ -66,6 +63,9 @@ class SessionBody(MendedBody):
     space_id = Id(required=False, allow_null=True)
     visibility = OneOf(Session.Visibility.values, required=False)
     anonymous = Flag(required=False)
+    tools = Tools(
+        required=False, allow_null=True, help_text="The functions that the model may call."
+    )
 
 
 class BulkSession(SessionBody):
@@ -84,6 +84,9 @@ class SessionAnswer(serializers.Serializer):
     members = Items(
         child=UserId(), source="member_ids", required=False, help_text="For services only."
     )
+    tools = said_fields.described(
+        said_fields.OBJECTS, "For services only, if it has any.", source="shown_tools"
+    )
 
 
 class SessionMemberAnswer(serializers.Serializer):
@@ -91,10 +94,9 @@ class SessionMemberAnswer(serializers.Serializer):
     user_id = UserId()
 
 
-class MessageBody(MendedBody):
+class MessageBody(SayingBody):
     session_id = Id()
-    role = OneOf(Message.Role.values)
-    content = GivenContent(required=False, help_text="Plain text is one block with the id `main`.")
+    role = OneOf([*Message.Role.values, *said.ROLES])
     author_id = UserId(required=False, allow_null=True)
     parent_message_id = Id(required=False, allow_null=True)
     metadata = Metadata(required=False)
@@ -103,8 +105,7 @@ class MessageBody(MendedBody):
     created_at = Time(required=False, help_text="Now, if it is left out.")
 
 
-class EditBody(MendedBody):
-    content = GivenContent(required=False, help_text="The whole of it, not what was added.")
+class EditBody(SayingBody):
     metadata = Metadata(required=False, help_text="Merged by key. Null removes one.")
     private_metadata = Metadata(required=False, help_text="The same.")
 
@@ -125,6 +126,9 @@ class MessageAnswer(serializers.Serializer):
     session_id = Id()
     role = OneOf(Message.Role.values)
     content = Content()
+    parts = said_fields.described(
+        {"type": "array", "items": said_fields.PART}, "For services only.", source="shown_parts"
+    )
     author_id = UserId(allow_null=True)
     parent_message_id = Id(allow_null=True)
     metadata = Metadata()
@@ -155,9 +159,16 @@ class HiddenAnswer(serializers.Serializer):
 
 
 def described(
-    shape: type[serializers.Serializer], row: Message | Session, viewer: str | None
+    shape: type[serializers.Serializer],
+    row: Message | Session,
+    viewer: str | None,
+    *,
+    with_parts: bool = True,
 ) -> dict[str, Any]:
-    """The one way by which private metadata gets into an answer."""
-    return rendered(
-        shape, vars(row) | ({"unveiled": row.private_metadata} if viewer is None else {})
-    )
+    """The one way by which private metadata, parts and tools get into an answer."""
+    private: dict[str, Any] = {"unveiled": row.private_metadata}
+    if isinstance(row, Message):
+        private |= {"shown_parts": row.all_parts} if with_parts else {}
+    elif row.tools:
+        private["shown_tools"] = row.tools
+    return rendered(shape, vars(row) | (private if viewer is None else {}))
