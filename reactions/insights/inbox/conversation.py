@@ -1,0 +1,38 @@
+"""The admin's page of one answer among the turns around it."""
+
+from collections.abc import Mapping
+from typing import Any
+from uuid import UUID
+
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest
+from django.shortcuts import get_object_or_404
+
+from chat_engine.audit.models import Entry
+from chat_engine.conversations.models import Message
+from chat_engine.staff import people
+from reactions.insights import states
+from reactions.insights.inbox import threads
+from reactions.insights.permissions import REVIEW, VIEW_MESSAGES
+from reactions.models import Reason
+
+COMMENTS_SHOWN = HISTORY_SHOWN = 50
+
+
+def context(request: HttpRequest, pk: UUID, typed: Mapping[str, str] = {}) -> dict[str, Any]:
+    if not request.user.has_perm(VIEW_MESSAGES):
+        raise PermissionDenied
+    message = get_object_or_404(Message, pk=pk)
+    review = states.with_states().filter(pk=pk).first()
+    return {
+        "title": message.session.title or "Conversation",
+        "chosen": message,
+        "turns": threads.around(message),
+        "reasons": Reason.objects.filter(message=message).order_by("-reacted_at")[:COMMENTS_SHOWN],
+        "review": review,
+        "typed": {name: getattr(review, name, None) or "" for name in ("note", "correction")}
+        | dict(typed),
+        "history": Entry.objects.filter(message_id=pk).order_by("-id")[:HISTORY_SHOWN],
+        "colleagues": people.who_may(REVIEW) if request.user.has_perm(REVIEW) else [],
+        "back": request.POST.get("back") or request.GET.get("back", ""),
+    }
