@@ -1,0 +1,1 @@
+"""Votes and judged answers as files. Imports the filter."""
