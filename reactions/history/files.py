@@ -10,7 +10,7 @@ from itertools import chain, islice
 from typing import IO, Any
 
 from reactions.history.options import COLUMNS, REQUIRED, Options, Unreadable
-from reactions.insights.exports import needs_guard
+from reactions.insights.exports.spreadsheet import needs_guard
 
 MAX_RECORD = 64 * 1024 * 1024
 CHUNK = 256 * 1024
@@ -19,9 +19,11 @@ HEADER_WITHIN = 20
 # Only our own export has all of these. Its cells are exact, but guarded against spreadsheets.
 OWN_EXPORT = {*REQUIRED, "session_id", "space_id", "tags", "created_at", "updated_at", "metadata"}
 NOT_TEXT = {b"PK\x03\x04": "a workbook or zip", b"\xd0\xcf": "a workbook", b"\x1f\x8b": "gzipped"}
+WRAPPERS = ("data", "items", "results", "records", "rows", "scores", "feedback", "feedbacks")
+OPEN_WEBUI_CSV = {"chat_id", "model_id", "sibling_model_ids", "rating"}
 BETWEEN = re.compile(r"[\s,]*")
 
-Records = Iterator[tuple[int, Any]]
+Records = Iterator[tuple[int | str, Any]]
 """Each line's number, and its record or an `Unreadable`."""
 
 
@@ -72,6 +74,18 @@ def json_records(text: IO[str]) -> Records:
             yield number, _parsed(line)
 
 
+def unwrapped(records: Records, options: Options) -> Records:
+    """An API's answer, such as `{"data": [...]}`, stands for its items."""
+    own = {simplified(source.partition(".")[0]) for source in options.sources("message_id")}
+    for line, record in records:
+        lists = (record.get(key) for key in WRAPPERS) if isinstance(record, dict) else ()
+        items = next((found for found in lists if isinstance(found, list)), None)
+        if items is None or own.intersection(map(simplified, record)):
+            yield line, record
+        else:
+            yield from ((f"{line}, item {n}", item) for n, item in enumerate(items, start=1))
+
+
 def _parsed(line: str) -> Any:
     try:
         return json.loads(line)
@@ -116,11 +130,7 @@ def csv_records(text: IO[str], options: Options) -> Records:
     titles = next(islice(reader, header_row, None))
     header = [title.strip() for title in titles]
     used = {simplified(options.names.get(name, name)) for name in (*COLUMNS, *options.names)}
-    if twice := [
-        t
-        for t in header
-        if simplified(t) in used and sum(simplified(t) == simplified(o) for o in header) > 1
-    ]:
+    if twice := [t for t in header if simplified(t) in used and header.count(t) > 1]:
         raise Unreadable(f"Line {reader.line_num}: The column {twice[0]} is there twice.")
     clean = _unguarded if OWN_EXPORT.issubset(header) else str.strip
     while True:
@@ -145,7 +155,8 @@ def _unguarded(cell: str) -> str:
 
 def _find_header(text: IO[str], options: Options) -> tuple[str, int]:
     """The delimiter and the row with which the most required columns are found."""
-    wanted = {simplified(options.names.get(name, name)): name for name in REQUIRED}
+    wanted = {simplified(options.sources(name)[0].partition(".")[0]): name for name in REQUIRED}
+    wanted |= {simplified(source): name for name in REQUIRED for source in options.sources(name)}
     lines = [text.readline(CHUNK) for _ in range(HEADER_WITHIN)]
     text.seek(0)
     tries = (
@@ -156,7 +167,12 @@ def _find_header(text: IO[str], options: Options) -> tuple[str, int]:
         )
     )
     _, number, _, delimiter, row = max(tries)
-    if missing := [name for title, name in wanted.items() if title not in map(simplified, row)]:
+    found = {wanted.get(title) for title in map(simplified, row)}
+    if missing := [name for name in REQUIRED if name not in found]:
+        if OPEN_WEBUI_CSV.issubset(row):
+            raise Unreadable(
+                f"No column for {missing[0]}: Open WebUI's CSV has none. Use its JSON export."
+            )
         has = f"Its columns are: {', '.join(row)[:500]}." if any(row) else "It is empty."
         raise Unreadable(
             f"No column for {', '.join(missing)}. {has} Use --map {missing[0]}=COLUMN."

@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from zoneinfo import ZoneInfo
 
@@ -7,7 +8,8 @@ REQUIRED = ("message_id", "user_id", "reaction_type")
 COLUMNS = (
     *REQUIRED,
     *("session_id", "space_id", "comment", "tags", "created_at", "updated_at", "before_edit"),
-    *("metadata", "private_metadata", "role", "parent_message_id", "content"),
+    *("metadata", "private_metadata", "role", "parent_message_id", "content", "hidden"),
+    *("question", "parts", "tool_calls", "tool_call_id", "reasoning_content"),
 )
 
 
@@ -27,3 +29,11 @@ class Options:
     date_order: str | None = None
     zero: str | None = None
     ids_as_text: bool = False
+    fallbacks: dict[str, list[str]] = field(default_factory=dict)
+    """More such names, for a row in which that one is empty."""
+    where: Sequence[tuple[str, str]] = ()
+    """A column or path, and a value. A row needs one of the values of each."""
+    ids_per_session: bool = False
+
+    def sources(self, ours: str) -> list[str]:
+        return [self.names.get(ours, ours), *self.fallbacks.get(ours, ())]

@@ -2,20 +2,22 @@
 
 from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
-from functools import lru_cache, reduce
 from typing import Any
 
 from rest_framework.serializers import ValidationError
 
 from chat_engine.api import routing
-from chat_engine.api.fields import Metadata, OneOf
-from chat_engine.conversations.content_field import GivenContent
+from chat_engine.api.fields import Metadata, OneOf, flattened
+from chat_engine.conversations import said
+from chat_engine.conversations.message_parts import to_store
 from chat_engine.conversations.models import Message
+from chat_engine.conversations.services.repeats import digest
 from chat_engine.ids import Key
 from reactions.history import values
-from reactions.history.files import OWN_EXPORT, simplified
-from reactions.history.options import COLUMNS, REQUIRED, Options, Unreadable
+from reactions.history.columns import Columns
+from reactions.history.options import REQUIRED, Options, Unreadable
 
 REMEMBERED = 500
 
@@ -63,6 +65,39 @@ def _new_id(name: str) -> Read:
     return read
 
 
+def _role(value: Any) -> str:
+    return said.ROLES.get(role := str(value).strip().lower(), role)
+
+
+def _words(given: Row) -> Row:
+    """A row's `content` may itself be a message of a model API."""
+    message = {name: given[name] for name in WORDS if name in given}
+    if isinstance(inner := message.get("content"), dict) and inner.keys() & {"role", "type"}:
+        message = inner
+    try:
+        for name in message.keys() & {"parts", "tool_calls"}:
+            message[name] = values.from_json(message[name])
+        found, rest = said.split(message, ())
+    except ValidationError as error:
+        raise Unreadable(": ".join(next(flattened(error.detail)))) from None
+    words = {"content": found.content, "parts": to_store(found.parts)}
+    words["role"] = rest.get("role") in Message.Role.values and rest["role"]
+    return {name: value for name, value in words.items() if value}
+
+
+def _question(answer: Row, asked: Any) -> Row:
+    """The same words in one session are one question, so that their answers can be a pair."""
+    shared = ("session_id", "space_id", "created_at", "updated_at", "hidden")
+    try:
+        question = _words({"content": asked if isinstance(asked, dict | list) else str(asked)})
+    except Unreadable as fault:
+        raise Unreadable(str(fault).replace("content", "question", 1)) from None
+    id = f"question-{digest([answer.get('session_id'), question]).hex}"
+    question["message_id"] = answer.setdefault("parent_message_id", id)
+    question |= {name: answer[name] for name in shared if name in answer}
+    return question | {"role": "user", "answer": answer["message_id"]}
+
+
 READERS: dict[str, Read] = {
     **{name: _new_id(name) for name in ("message_id", "session_id", "space_id")},
     **dict.fromkeys(["user_id", "parent_message_id"], values.any_id),
@@ -73,38 +108,48 @@ READERS: dict[str, Read] = {
     "reaction_type": values.vote,
     "comment": values.comment,
     "tags": values.tags,
-    "before_edit": values.flag,
-    "role": _by(OneOf(Message.Role.values), lambda role: str(role).strip().lower()),
-    "content": _by(GivenContent()),
+    **dict.fromkeys(["before_edit", "hidden"], values.flag),
+    "role": _by(OneOf(Message.Role.values), _role),
 }
+WORDS = ("content", "parts", "tool_calls", "tool_call_id", "reasoning_content")
 
 
 class Reader:
     def __init__(self, options: Options) -> None:
         self._options = options
         self._latest = datetime.now(UTC) + timedelta(days=1)
-        self._plan = lru_cache(maxsize=100)(self._make_plan)
         self.unused: set[str] = set()
         self.noticed: Counter[str] = Counter()
+        self._columns = Columns(options, self.noticed, self.unused)
 
-    def row(self, record: Any, required: tuple[str, ...] = REQUIRED) -> Row:
+    def rows(self, record: Any, required: tuple[str, ...] = REQUIRED) -> list[Row]:
+        """Its question, if it has one, and itself. None at all if `--where` leaves it out."""
         if not isinstance(record, dict):
             raise Unreadable("It is not an object.")
-        given: Row = {}
-        for name, path in self._plan(tuple(record)):
-            value = record[path[0]] if len(path) == 1 else reduce(_within, path, record)
-            if value is not None and value != "":
-                given[name] = value
-        for name in [name for name in given if "." in name]:
-            column, _, key = name.partition(".")
-            rest = values.from_json(given.get(column, {}))
-            given[column] = rest | {key: given.pop(name)} if isinstance(rest, dict) else rest
+        if (given := self._columns.ours(record)) is None:
+            self.noticed["not wanted"] += 1
+            return []
+        try:
+            row = self._row(given, required)
+        except Unreadable:
+            # A bad row also shows what a 0 is not.
+            with suppress(Unreadable):
+                self.noticed[f"a {values.vote(given.get('reaction_type'), self._options)}"] += 1
+            raise
+        self.noticed[f"a {row.get('reaction_type')}"] += 1
+        return [_question(row, given["question"]), row] if "question" in given else [row]
+
+    def _row(self, given: Row, required: tuple[str, ...]) -> Row:
         for name in required:
             if name not in given:
                 raise Unreadable(
                     f"{name}: It is missing. If it has another name, use --map {name}=NAME."
                 )
-        return {name: self._read(name, value) for name, value in given.items() if name in READERS}
+        row = {name: self._read(name, value) for name, value in given.items() if name in READERS}
+        if self._options.ids_per_session and "session_id" in row:
+            for name in row.keys() & {"message_id", "parent_message_id"}:
+                row[name] = self._read(name, f"{row['session_id']}:{row[name]}")
+        return row if given.keys().isdisjoint(WORDS) else _words(given) | row
 
     def _read(self, name: str, value: Any) -> Any:
         try:
@@ -120,22 +165,3 @@ class Reader:
         if not values.EPOCH <= moment <= self._latest:
             raise Unreadable(f"{moment.date()} is in the future, or before 1970.")
         return moment.astimezone(UTC)
-
-    def _make_plan(self, theirs: tuple[str, ...]) -> list[tuple[str, list[str]]]:
-        """Where each of our columns is in a record with these keys."""
-        # Our own export holds each id as it was given.
-        self._options.ids_as_text |= OWN_EXPORT.issubset(theirs)
-        by_name = {simplified(name): name for name in theirs}
-        plan = []
-        for ours, source in ({name: name for name in COLUMNS} | self._options.names).items():
-            if source in theirs or simplified(source) in by_name:
-                plan.append((ours, [source if source in theirs else by_name[simplified(source)]]))
-            elif source.partition(".")[0] in theirs:
-                plan.append((ours, source.split(".")))
-        self.unused |= set(theirs[:100]) - {path[0] for _, path in plan}
-        self.noticed.update(f"found {ours}" for ours, _ in plan)
-        return plan
-
-
-def _within(value: Any, key: str) -> Any:
-    return value.get(key) if isinstance(value, dict) else None

@@ -22,6 +22,8 @@ WORDS = {
     "zero": "0",
 }
 VOTES = {word: vote for vote, words in WORDS.items() for word in words.split()}
+# Also a thumb's skin tone.
+NOISE = re.compile(r"[\s_:\ufe0f\U0001f3fb-\U0001f3ff]|(?<=\w)-|\.0*$")
 # What a spreadsheet or pandas makes of a whole number.
 MANGLED = re.compile(r"\d(\.\d+)?[Ee]\+\d+|\d+\.0")
 # Two, so that a missing part of a date shows as a difference.
@@ -45,7 +47,7 @@ def vote(value: Any, options: Options) -> str:
     """`zero` is settled once the whole file is known."""
     text = str(value)
     if found := VOTES.get(text) or VOTES.get(
-        re.sub(r"[\s_]|(?<=\w)-|\.0*$", "", text.lower().replace("\u2212", "-"))
+        re.sub(NOISE, "", text.lower().replace("\u2212", "-"))
     ):
         return found
     raise Unreadable(f"{text[:40]!r} is not a vote. Use like or dislike, 1 or -1, true or false.")

@@ -28,6 +28,13 @@ def _mapping(text: str) -> tuple[str, str]:
     return ours, theirs
 
 
+def _condition(text: str) -> tuple[str, str]:
+    column, equals, value = text.partition("=")
+    if not (column and equals):
+        raise ArgumentTypeError("must be COLUMN=VALUE")
+    return column.strip(), value.strip()
+
+
 class Command(BaseCommand):
     help = "Load old votes from a file, with their dates. It is safe to run again."
     requires_system_checks = []
@@ -37,9 +44,12 @@ class Command(BaseCommand):
         add("file", type=Path)
         add("--format", choices=["jsonl", "csv", "open-webui"], help="guessed if left out")
         add("--map", action="append", type=_mapping, default=[], metavar="OURS=THEIRS")
+        add("--where", action="append", type=_condition, default=[], metavar="COLUMN=VALUE")
+        add("--ids-per-session", action="store_true", help="name each message SESSION:ID")
         add("--dry-run", action="store_true", help="check and count, but store nothing")
         add("--events", action="store_true", help="send an event for each vote")
         add("--skip-bad", action="store_true", help="store the good rows although some are bad")
+        add("--undelete", action="store_true", help="bring back deleted messages and sessions")
         add("--encoding", help="if it is not Unicode, such as cp1252")
         add("--tz", type=zone_named, help="of times without an offset")
         add("--date-order", choices=["dmy", "mdy"], help="for dates such as 01/02/2026")
@@ -50,7 +60,11 @@ class Command(BaseCommand):
         chosen = {each.name: given[each.name] for each in fields(Options) if given.get(each.name)}
         pause = 0.1 if sys.stderr.isatty() else 5
         progress = partial(tqdm, unit=" rows", mininterval=pause, disable=not given["verbosity"])
-        job = Import(Options(**chosen, names=dict(given["map"])), progress)
+        options = Options(**chosen)
+        for ours, theirs in given["map"]:
+            if options.names.setdefault(ours, theirs) != theirs:
+                options.fallbacks.setdefault(ours, []).append(theirs)
+        job = Import(options, progress)
         try:
             with closing(job.spool), ExitStack() as stack:
                 faults = job.check(_opened(Path(file), stack))
@@ -60,7 +74,7 @@ class Command(BaseCommand):
                     raise Unreadable(
                         f"{job.bad} of {job.read} rows are bad. Mend them, or use --skip-bad."
                     )
-                for line in job.store(dry_run=given["dry_run"], events=given["events"]):
+                for line in job.store(**{n: given[n] for n in ("dry_run", "events", "undelete")}):
                     self.stdout.write(line)
         except Unreadable as fault:
             raise CommandError(f"{fault} Nothing was stored.") from None
