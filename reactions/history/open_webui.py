@@ -1,59 +1,85 @@
 """Open WebUI's export of feedback, as records with our names."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+from chat_engine.conversations.readers.loose import Item, at, first
+from reactions.history import open_webui_messages
 
 MAX_TURNS = 1000
+
+Naming = Callable[[str, list[str]], dict[str, str]]
+"""The ids under which a chat's messages are stored. A cloned chat repeats those of its original."""
+
+
+class Feedback(NamedTuple):
+    turns: list[Item]
+    vote: Item
 
 
 def recognises(record: Any) -> bool:
     return isinstance(record, dict) and record.keys() >= {"data", "meta", "user_id"}
 
 
-def records_of(feedback: Any) -> Iterator[dict[str, Any]]:
-    """The turns that led to the rated message, oldest first, and then the vote."""
-    data, meta = _at(feedback, "data"), _at(feedback, "meta")
-    chat = _at(feedback, "snapshot", "chat")
-    history = _at(chat, "chat", "history", "messages") or _at(chat, "history", "messages")
-    branch: dict[str, dict[str, Any]] = {}
-    message_id = meta.get("message_id")
-    while isinstance(message_id, str) and message_id not in branch and len(branch) < MAX_TURNS:
-        if not (message := _at(history, message_id)):
-            break
-        branch[message_id], message_id = message, message.get("parentId")
+def read(feedback: Any, naming: Naming) -> Feedback:
+    data, meta = (at(feedback, name) for name in ("data", "meta"))
+    chat, rated = at(meta, "chat_id"), at(meta, "message_id")
+    messages = dict(_around(_messages(at(feedback, "snapshot", "chat")), rated))
+    ids = [rated, *messages, *(message.get("parentId") for message in messages.values())]
+    texts = [id for id in ids if isinstance(id, str)]
+    names = naming(chat, texts) if isinstance(chat, str) else {}
 
-    for message_id, message in reversed(branch.items()):
-        model = data.get("model_id") if message_id == meta["message_id"] else None
-        yield {
-            "message_id": message_id,
-            "session_id": meta.get("chat_id"),
-            "parent_message_id": message.get("parentId"),
+    def named(id: Any) -> Any:
+        return names.get(id, id) if isinstance(id, str) else id
+
+    def model(id: Any, message: Item) -> Item:
+        """In an arena, `model` is the arena, and `selectedModelId` the one that answered."""
+        name = first(message, "selectedModelId", "model")
+        if id == rated:
+            name = at(data, "model_id") or name or at(meta, "model_id")
+        return {"model": name} if name and message.get("role") != "user" else {}
+
+    turns = [
+        {
+            "message_id": named(id),
+            "session_id": chat,
+            "parent_message_id": named(message.get("parentId")),
             "role": message.get("role"),
-            "content": message.get("content"),
-            "metadata": _model(model or message.get("model")),
-            "created_at": message.get("timestamp") or _at(feedback).get("created_at"),
+            "content": open_webui_messages.parts_of(message) or None,
+            "metadata": model(id, message),
+            "created_at": message.get("timestamp") or at(feedback, "created_at"),
         }
-    tags = data.get("tags")
-    yield {
-        **{name: _at(feedback).get(name) for name in ("user_id", "created_at", "updated_at")},
-        "message_id": meta.get("message_id"),
-        "session_id": meta.get("chat_id"),
-        "reaction_type": "none" if data.get("rating") in (None, "", 0, "0") else data["rating"],
-        "comment": data.get("comment"),
-        "tags": [
-            tag
-            for tag in (data.get("reason"), *(tags if isinstance(tags, list) else [tags]))
-            if tag
-        ],
-        "metadata": _model(data.get("model_id")),
+        for id, message in messages.items()
+    ]
+    rating, tags = at(data, "rating"), at(data, "tags")
+    tags = [at(data, "reason"), *(tags if isinstance(tags, list) else [tags])]
+    vote = {
+        **{name: at(feedback, name) for name in ("user_id", "created_at", "updated_at")},
+        "message_id": named(rated),
+        "session_id": chat,
+        "reaction_type": "none" if rating in (None, "", 0, "0") else rating,
+        "comment": at(data, "comment"),
+        "tags": [at(tag, "name") or tag for tag in tags if tag],
+        "metadata": model(rated, {}),
     }
+    return Feedback(turns, vote)
 
 
-def _model(name: Any) -> dict[str, Any]:
-    return {"model": name} if name else {}
+def _messages(chat: Any) -> Item:
+    chat = at(chat, "chat") or chat
+    found = at(chat, "history", "messages")
+    return found if isinstance(found, dict) else {}
 
 
-def _at(value: Any, *path: str) -> dict[str, Any]:
-    for key in path:
-        value = value.get(key) if isinstance(value, dict) else None
-    return value if isinstance(value, dict) else {}
+def _around(messages: Item, rated: Any) -> Iterator[tuple[str, Item]]:
+    """The rated message, the turns that led to it, and the other answers to its question."""
+    seen: set[str] = set()
+    id = rated
+    while isinstance(id, str) and id not in seen and len(seen) < MAX_TURNS:
+        if not isinstance(message := messages.get(id), dict):
+            break
+        seen.add(id)
+        yield id, message
+        id = message.get("parentId")
+    if seen and (parent := messages[rated].get("parentId")):
+        yield from ((id, m) for id, m in messages.items() if at(m, "parentId") == parent)
