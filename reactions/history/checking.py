@@ -22,7 +22,7 @@ PROCESSES = 3
 # A file of so few chunks is not worth starting them.
 FEW = 4
 
-Chunk = list[tuple[int, Any]]
+Chunk = list[tuple[int | str, Any]]
 
 
 @dataclass
@@ -105,7 +105,7 @@ def _check(records: Chunk, options: Options) -> Checked:
     for line, record in records:
         try:
             for row in _rows(reader, record, options):
-                checked.entries.add(row)
+                checked.entries.add(row, line)
         except Unreadable as fault:
             checked.faults.append(f"Line {line}: {fault}")
     return checked
@@ -114,7 +114,8 @@ def _check(records: Chunk, options: Options) -> Checked:
 def _rows(reader: Reader, record: Any, options: Options) -> list[Row]:
     if isinstance(record, Unreadable):
         raise record
-    if options.format != "open-webui":
-        return [reader.row(record)]
-    *turns, vote = open_webui.records_of(record)
-    return [*(reader.row(turn, ("message_id",)) for turn in turns), reader.row(vote)]
+    if not isinstance(record, open_webui.Feedback):
+        return reader.rows(record)
+    vote = reader.rows(record.vote)
+    turns = [row for turn in record.turns for row in reader.rows(turn, ("message_id",))]
+    return turns + vote

@@ -1,12 +1,11 @@
-import io
 import json
 import signal
 from contextlib import suppress
+from datetime import UTC, datetime
 from urllib.parse import quote
 
 import psutil
 import pytest
-from django.core.management import CommandError, call_command
 
 from reactions.recount import rebuild_counts
 from tests.insights.test_exports import download, records
@@ -17,23 +16,6 @@ from tests.support.waiting import eventually
 
 HEAD = "message_id,user_id,reaction_type,updated_at,comment\n"
 GUARDED = ["=1+1", "'=1+1", "''-2", "'plain", " @x", "\tx", "a\r\nb", " padded ", "42.0"]
-
-
-@pytest.fixture
-def load(api, tmp_path):
-    def load(content, *options):
-        """Returns the summary, or the refusal with each bad line."""
-        (path := tmp_path / "votes").write_bytes(
-            content if isinstance(content, bytes) else content.encode()
-        )
-        said = io.StringIO()
-        try:
-            call_command("import", path, *options, stdout=said, stderr=said, verbosity=0)
-        except CommandError as error:
-            said.write(str(error))
-        return said.getvalue()
-
-    return load
 
 
 def stored(api, *columns):
@@ -262,6 +244,7 @@ def test_a_large_file_is_checked_as_a_small_one_is(api, load):
     assert "not used (see --map): remark" in said
 
 
+@pytest.mark.slow
 def test_a_killed_import_is_finished_by_running_it_again(installation):
     rows = "".join(f"m{n // 2},u{n % 7},like,2024-01-01,Why\n" for n in range(12_000))
     (installation.folder / "votes.csv").write_text(HEAD + rows)
@@ -277,6 +260,7 @@ def test_a_killed_import_is_finished_by_running_it_again(installation):
 
 
 @pytest.mark.parametrize("victim", ["helper", "parent"])
+@pytest.mark.slow
 def test_a_kill_while_a_large_file_is_checked_leaves_nothing_waiting(installation, victim):
     rows = "".join(f"m{n},ann,meh,2024-01-01,{'Why ' * 50}\n" for n in range(20_000))
     (installation.folder / "votes.csv").write_text(HEAD + rows)
@@ -294,3 +278,69 @@ def test_a_kill_while_a_large_file_is_checked_leaves_nothing_waiting(installatio
     else:
         job.stop(signal.SIGKILL)
     eventually(lambda: not any(map(is_alive, found)))
+
+
+def test_an_old_file_undoes_no_removal_even_after_the_log_is_gone(api, load, sql):
+    places = [("S", "m", "erased"), ("S", "m", "guest"), ("S", "gone", "a"), ("Gone", "n", "a")]
+    rows = [
+        {"session_id": session, "message_id": message, "user_id": user, "reaction_type": "like"}
+        for session, message, user in places
+    ]
+    old = lines(*(row | {"updated_at": "2024-01-01"} for row in rows))
+    load(old)
+    for path in ("/users/erased", "/messages/gone", "/sessions/Gone"):
+        ok(api.service.delete(path))
+    ok(api.service.merge("guest", "ann"))
+    sql("DELETE FROM chat_events")
+
+    for options in (["--dry-run"], []):
+        said = load(old + lines(rows[1] | {"message_id": "unseen"}), *options)
+        assert "3 were skipped: their user" in said
+        assert "2 were skipped: their message" in said
+    assert stored(api, "user_id") == [("ann",)]
+    assert api.service.get("/sessions/Gone").status_code == 404
+
+    load(old, "--undelete")
+    load(lines(rows[0] | {"updated_at": datetime.now(UTC).isoformat()}))
+    assert sorted(stored(api, "user_id")) == [("a",), ("a",), ("ann",), ("erased",)]
+
+
+def test_a_dislike_that_a_later_row_replaces_still_shows_what_zero_is(api, load):
+    votes = [("a", -1), ("a", 0), ("b", 1), ("c", 0)]
+    load(lines(*({"message_id": "m", "user_id": u, "reaction_type": vote} for u, vote in votes)))
+
+    assert stored(api, "user_id", "reaction_type") == [("b", "like")]
+
+
+def test_a_hidden_message_is_still_hidden_elsewhere(api, load, alice, sql):
+    session = api.session(visibility="public")
+    hidden, shown = api.message(session), api.message(session)
+    for message in (hidden, shown):
+        ok(alice.react(message, "dislike"))
+    ok(api.service.put(f"/messages/{hidden}/hidden"))
+    exported = download(api, "format=jsonl")
+    sql("DELETE FROM messages")
+
+    load(exported)
+
+    assert [row["message_id"] for row in alice.all(f"/sessions/{session}/messages")] == [shown]
+
+
+@pytest.mark.parametrize("place", [{}, {"session_id": "S"}])
+def test_an_imported_message_follows_only_its_parent(api, load, place, sql):
+    rows = [("q", "user", None), ("a", "assistant", None), ("b", "assistant", "q")]
+    load(
+        lines(
+            *(
+                {"message_id": pk, "role": role, "parent_message_id": parent, "content": pk}
+                | {"user_id": pk, "reaction_type": 1, "updated_at": f"2024-01-0{day}", **place}
+                for day, (pk, role, parent) in enumerate(rows, start=1)
+            )
+        )
+    )
+    if not place:
+        # As release 1.1.0 stored them.
+        sql("UPDATE messages SET imported = NULL")
+
+    assert records(api, "format=labels") == [{"prompt": "q", "completion": "b", "label": True}]
+    assert len(records(api, "format=chat-labels")) == 1

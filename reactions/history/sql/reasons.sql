@@ -12,7 +12,8 @@ WITH stored AS MATERIALIZED (
     INSERT INTO chat_reaction_reasons (message_id, user_id, comment, tags, reaction_type, reacted_at)
     SELECT message_id, user_id, comment, tags, reaction_type, updated_at FROM stored
     WHERE comment IS NOT NULL OR tags <> '{}'
-    ON CONFLICT (message_id, user_id) DO UPDATE SET comment = excluded.comment, tags = excluded.tags
+    ON CONFLICT (message_id, user_id) DO UPDATE
+    SET comment = excluded.comment, tags = excluded.tags, commented_at = NULL
 )
 SELECT count(chat_append_event(name, clock_timestamp() + later, space_id, fields || jsonb_build_object(
     'session_id', session_id, 'message_id', message_id, 'user_id', user_id, 'reaction_type', reaction_type
