@@ -68,7 +68,13 @@ def test_an_expired_token_is_replaced_unnoticed(api, visit, message):
 
 
 def test_clicks_show_at_once_and_the_last_one_wins(api, alice, visit, message):
-    page, held = visit("alice", bar(message, 'reasons="off"')), []
+    page, held, votes = visit("alice", bar(message, 'reasons="off"')), [], []
+
+    def note(request):
+        if request.method == "POST" and request.url.endswith("/reaction"):
+            votes.append(request.post_data_json["reaction_type"])
+
+    page.on("request", note)
     page.route("**/reaction", lambda route: held.append(route), times=1)
     for name in ("Like", "Like, 1", "Like", "Dislike"):
         button(page, name).click()
@@ -76,8 +82,12 @@ def test_clicks_show_at_once_and_the_last_one_wins(api, alice, visit, message):
     assert alice.counts(message) == (0, 0)
     held[0].continue_()
     settle(page, lambda: alice.counts(message) == (0, 1))
-    settle(page, lambda: len(sent(page, "POST .*/reaction$")) == 2)
     expect(button(page, "Like")).to_have_attribute("aria-pressed", "false")
+
+    # Votes go one at a time, so whatever was still to be sent comes before this one.
+    button(page, "Like").click()
+    settle(page, lambda: alice.counts(message) == (1, 0) and len(votes) >= 3)
+    assert votes == ["like", "dislike", "like"]
 
 
 def test_a_429_rolls_back_and_says_how_long(api, visit):
@@ -129,6 +139,7 @@ def test_chips_fold_after_twenty_and_say_who_reacted(api, visit):
     page = visit("alice", bar(message))
     expect(page.locator("[part=chip]")).to_have_count(20)
     button(page, "Show more (3)").click()
+    page.mouse.move(0, 0)
     expect(page.locator("[part=chip]")).to_have_count(23)
     button(page, "grinning, 1").focus()
     expect(page.get_by_role("tooltip")).to_have_text(f"{markup} reacted with :grinning:")
@@ -207,3 +218,12 @@ def test_a_member_uploads_and_a_moderator_reviews(api, visit):
     expect(moderator.get_by_role("status")).to_contain_text("rejected")
     member.reload()
     expect(member.get_by_role("listitem")).to_have_text(":blob: rejected: Too <b>faint</b>")
+
+
+def test_the_reason_form_opens_in_view_at_the_end_of_a_scrolling_chat(visit, message):
+    page = visit("alice", f"<div id=chat>{'<p>Earlier</p>' * 50}{bar(message)}</div>")
+    expect(button(page, "Dislike")).to_be_visible()
+    page.evaluate("Object.assign(chat.style, {height: '300px', overflow: 'auto'})")
+    page.evaluate("chat.scrollTop = chat.scrollHeight")
+    button(page, "Dislike").click()
+    expect(button(page, "Send")).to_be_in_viewport(ratio=0.9)

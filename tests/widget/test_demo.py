@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 from tests.support.api import refused
 from tests.support.browsing import open_admin, watched_page
 
+pytestmark = pytest.mark.slow
 expect.set_options(timeout=30_000)
 
 

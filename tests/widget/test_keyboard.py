@@ -1,6 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
+from tests.support.packaging import ROOT
 from tests.widget.pages import bar, button
 
 # It spares text fields, as such shortcuts do.
@@ -67,3 +68,23 @@ def test_the_keys_of_an_input_method_are_its_own(visit, message):
     expect(button(page, "grinning")).to_be_visible()
     compose_then("Enter", "cat")
     expect(page.get_by_label("Search emoji")).to_be_focused()
+
+
+# As Radix's, it knows the elements of the document alone.
+TRAP = """<script>dialog.addEventListener("keydown", (event) => {
+  const stops = [...dialog.querySelectorAll("*")].filter((each) => each.tabIndex >= 0);
+  if (event.key !== "Tab" || document.activeElement !== stops.at(-1)) return;
+  event.preventDefault();
+  stops[0].focus();
+});</script>"""
+
+
+def test_the_manuals_line_lets_tab_reach_a_bar_at_the_end_of_a_focus_trap(visit, message):
+    line = '<span tabindex="0"></span>'
+    assert line in (ROOT / "docs/widget.md").read_text()
+    page = visit("alice", f"<div id=dialog><button>Close</button>{bar(message)}{line}</div>{TRAP}")
+    expect(button(page, "Like")).to_be_visible()
+    button(page, "Close").focus()
+    for name in ("Like", "Dislike"):
+        page.keyboard.press("Tab")
+        expect(button(page, name)).to_be_focused()

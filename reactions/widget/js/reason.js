@@ -34,6 +34,8 @@ export class Reason {
   setOpen(open) {
     const typed = this.#message.draft ?? { comment: "", tags: [], caret: null, sending: false };
     this.#message.setDraft(open ? { ...typed, bar: this.#bar } : null);
+    // Under the last answer of a scrolling chat, it would open out of sight.
+    if (open) requestAnimationFrame(() => this.element.scrollIntoView({ block: "nearest" }));
   }
 
   closeIfUntouched() {
