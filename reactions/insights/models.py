@@ -1,4 +1,4 @@
-"""Reviews, and totals that are derived from the reactions: see sql/tallies.sql."""
+"""Reviews, and totals that are derived from the reactions: see figures/sql/tallies.sql."""
 
 from django.db import models
 
@@ -79,8 +79,11 @@ class Review(models.Model):
     status = models.CharField(max_length=20, choices=Status, default=Status.OPEN)
     decided_at = models.DateTimeField(help_text="A dislike after this reopens what was resolved.")
     note = models.TextField(null=True)
+    noted_at = models.DateTimeField(null=True, help_text="Empty if it came with the decision.")
     correction = models.TextField(null=True)
     corrected_at = models.DateTimeField(null=True)
+    assignee = models.CharField(max_length=255, null=True, help_text="A staff user's name.")
+    version = models.BigIntegerField(db_default=1, help_text="Rises with each change.")
 
     class Meta:
         db_table = "chat_reviews"
@@ -95,4 +98,25 @@ class Dashboard(Feedback):
     class Meta:
         proxy = True
         verbose_name_plural = "dashboard"
+        default_permissions = ()
+
+
+class Comparison(Feedback):
+    """Gives the page that compares its place in the admin."""
+
+    class Meta:
+        proxy = True
+        verbose_name_plural = "compare"
+        default_permissions = ()
+
+
+class Watch(models.Model):
+    """What endpoints have been told of the changes in one space, or in all: see alerts.py."""
+
+    scope = models.UUIDField(primary_key=True, help_text="A space, or the nil UUID for all.")
+    seen = models.TextField(help_text="The votes and endpoints at the last look.")
+    told = models.JSONField(default=list, help_text="The latest changes, oldest first.")
+
+    class Meta:
+        db_table = "chat_watches"
         default_permissions = ()
