@@ -14,10 +14,15 @@ from chat_engine.api.fields import Id, validated
 from chat_engine.db import faults
 from chat_engine.db.given_ids import to_public_json
 from chat_engine.encoding import to_json
-from reactions.insights import exports, reviews, selectors
+from reactions.insights.exports import formats
+from reactions.insights.exports.views import ExportQuery
 from reactions.insights.facets import METADATA, SESSION_METADATA
-from reactions.insights.filters import Filters
-from reactions.insights.serializers import ExportQuery, FeedbackQuery, ReviewChange, StatsQuery
+from reactions.insights.figures.views import StatsQuery, stats_page
+from reactions.insights.filters import FilterQuery, Filters
+from reactions.insights.findings.views import CompareQuery, changes_page, comparison
+from reactions.insights.inbox import reviews
+from reactions.insights.inbox.serializers import FeedbackQuery, ReviewChange
+from reactions.insights.inbox.views import feedback_page
 
 
 class _Review(ReviewChange):
@@ -26,23 +31,39 @@ class _Review(ReviewChange):
 
 def list_feedback(**filters: Any) -> dict[str, Any]:
     """A page of `GET /feedback`. It also takes `limit` and `cursor`."""
-    return dict(_answer(selectors.feedback_page, FeedbackQuery, filters))
+    return dict(_answer(feedback_page, FeedbackQuery, filters))
 
 
 def get_stats(group_by: str = "day", **filters: Any) -> dict[str, Any]:
     """A page of `GET /stats`."""
-    return dict(_answer(selectors.stats_page, StatsQuery, {"group_by": group_by, **filters}))
+    return dict(_answer(stats_page, StatsQuery, {"group_by": group_by, **filters}))
+
+
+def compare(by: str, a: object, b: object, **filters: Any) -> dict[str, Any]:
+    """As `GET /compare`."""
+    arms = {name: v if isinstance(v, str) else _spelled(v) for name, v in (("a", a), ("b", b))}
+    return dict(_answer(comparison, CompareQuery, {"by": by, **arms, **filters}))
+
+
+def get_changes(**filters: Any) -> dict[str, Any]:
+    """As `GET /changes`."""
+    return dict(_answer(changes_page, FilterQuery, filters))
 
 
 def export(format: str, **filters: Any) -> Iterator[bytes]:
     """The file, in pieces."""
-    return exports.export(
-        format, Filters.of(checked(ExportQuery, {"format": format, **filters})).feedback()
-    )
+    return formats.export(format, Filters.of(checked(ExportQuery, {"format": format, **filters})))
 
 
-def review_message(message_id: UUID | str | int, **changes: str | None) -> None:
-    """Takes `status`, `note` and `correction`."""
+@faults.as_problems()
+def export_summary(format: str, **filters: Any) -> dict[str, Any]:
+    """As `GET /export/summary`."""
+    chosen = Filters.of(checked(ExportQuery, {"format": format, **filters}))
+    return vars(formats.summary(format, chosen))
+
+
+def review_message(message_id: UUID | str | int, **changes: str | int | None) -> None:
+    """Takes `status`, `note`, `correction`, `assignee` and `version`."""
     reviews.put_review(**validated(_Review, {"message_id": message_id, **changes}))
 
 
@@ -50,12 +71,14 @@ def checked(shape: type[Serializer], filters: Mapping[str, Any]) -> dict[str, An
     flat = {name: value for name, value in filters.items() if value is not None}
     for name, prefix in (("metadata", METADATA), ("session_metadata", SESSION_METADATA)):
         for key, value in dict(flat.pop(name, ())).items():
-            flat[prefix + key] = (
-                "" if value is None else value if isinstance(value, str) else to_json(value)
-            )
+            flat[prefix + key] = value if isinstance(value, str) else _spelled(value)
     for name in flat.keys() & {"since", "until"}:
         flat[name] = str(flat[name])
     return validated(shape, flat)
+
+
+def _spelled(value: object) -> str:
+    return "" if value is None else to_json(value).removesuffix(".0")
 
 
 @faults.as_problems()

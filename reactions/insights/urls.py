@@ -1,9 +1,15 @@
 from chat_engine.api.routing import route
-from reactions.insights import views
+from reactions.insights.exports.views import ExportSummaryView, ExportView
+from reactions.insights.figures.views import StatsView
+from reactions.insights.findings.views import ChangesView, CompareView
+from reactions.insights.inbox.views import FeedbackListView, MessageReviewView
 
 urlpatterns = [
-    route("feedback", views.FeedbackListView),
-    route("messages/{message_id}/review", views.MessageReviewView),
-    route("stats", views.StatsView),
-    route("export", views.ExportView),
+    route("feedback", FeedbackListView),
+    route("messages/{message_id}/review", MessageReviewView),
+    route("stats", StatsView),
+    route("compare", CompareView),
+    route("changes", ChangesView),
+    route("export", ExportView),
+    route("export/summary", ExportSummaryView),
 ]
