@@ -1,5 +1,6 @@
 from chat_engine import periodic
-from reactions.insights import tallies
+from reactions.insights.figures import tallies
+from reactions.insights.findings.alerts import watch_for_changes
 
 
 def fold_tallies() -> None:
@@ -9,3 +10,4 @@ def fold_tallies() -> None:
 
 
 periodic.every(1, fold_tallies, rests=True)
+periodic.every(30, watch_for_changes)
