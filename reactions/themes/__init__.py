@@ -1,0 +1,1 @@
+"""What comments and questions are about. Nothing else imports this, so it can be deleted."""
