@@ -1,11 +1,11 @@
-from collections.abc import Sequence
-from typing import Any, NotRequired, TypedDict
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, NotRequired, TypedDict, cast
 from uuid import UUID
 
 from django.db.models import Q
 
-from chat_engine.conversations.models import Message
 from chat_engine.db import queries
+from chat_engine.ids import Key, shown
 from chat_engine.parts import Point
 from reactions.models import ReactionHistory
 
@@ -23,8 +23,16 @@ class Summary(TypedDict):
     highlights: NotRequired[list[dict[str, Any]]]
 
 
-completing = Point[[dict[UUID, Summary], str | None, str, bool], None]("hooks")
-"""Adds to the summaries by message. The other arguments are those of `summaries`."""
+class Addition(NamedTuple):
+    """A query that shares the summaries' round trip, and what adds its rows to those found."""
+
+    call: str
+    params: list[Any]
+    apply: Callable[[dict[UUID, Summary], list[dict[str, Any]]], None]
+
+
+completing = Point[[Sequence[UUID], str | None, str, bool], Addition]("hooks")
+"""Takes the arguments of `summaries`."""
 
 
 def by_user(user_id: str) -> Q:
@@ -46,23 +54,22 @@ def summaries(
 
     `origin` goes in front of the paths of custom emoji images. `full` adds what a bar shows too.
     """
-    wanted = list(dict.fromkeys(message_ids))
-    rows = queries.rows("SELECT * FROM chat_reaction_summaries(%s, %s)", [wanted, viewer])
-    found = {
-        message_id: Summary(
-            message_id=message_id,
-            likes=likes,
-            dislikes=dislikes,
-            my_reaction=reaction,
-            my_comment=comment,
-            my_tags=tags,
-            emoji=[],
-        )
-        for message_id, likes, dislikes, reaction, comment, tags in rows
-    }
-    if full:
-        places = Message.objects.filter(pk__in=found)
-        for pk, session_id, anonymous in places.values_list("pk", "session", "session__anonymous"):
-            found[pk].update({"session_id": session_id, "anonymous": anonymous, "highlights": []})
-    completing.each(found, viewer, origin, full)
-    return [found[pk] | {"message_id": pk} for pk in wanted if pk in found]
+    more = completing.each(message_ids, viewer, origin, full)
+    own, *theirs = queries.side_by_side(
+        ("chat_reaction_page(%s, %s)", [queries.keys(message_ids), viewer]),
+        *((each.call, each.params) for each in more),
+    )
+    rows = {row["message_id"]: row for row in own}
+    found: dict[UUID, Summary] = {}
+    sessions = {given: Key(given) for given in {row["session_id"] for row in own}}
+    for key in message_ids:
+        if row := rows.pop(shown(key), None):
+            place = {
+                "session_id": sessions[row.pop("session_id")],
+                "anonymous": row.pop("anonymous"),
+            }
+            row |= {"message_id": key, "emoji": []}
+            found[key] = cast(Summary, row | place | {"highlights": []} if full else row)
+    for each, its_rows in zip(more, theirs, strict=True):
+        each.apply(found, its_rows)
+    return list(found.values())

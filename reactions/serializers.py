@@ -3,8 +3,19 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from chat_engine.api.fields import Body, Flag, Id, Items, MendedBody, OneOf, Text, Time, UserId
-from chat_engine.events.payloads import REACTION_TYPES
+from chat_engine.api.fields import (
+    Body,
+    CheckedLater,
+    Flag,
+    Id,
+    Items,
+    MendedBody,
+    OneOf,
+    Text,
+    Time,
+    UserId,
+)
+from chat_engine.api.payloads import REACTION_TYPES
 from reactions.models import ReactionType
 
 MAX_BATCH = 100
@@ -42,11 +53,8 @@ class VoteItem(ReactionBody):
 
 
 @extend_schema_field(VoteItem)
-class _CheckedLater(serializers.Field):
-    """A bad one must not fail its neighbours."""
-
-    def run_validation(self, data: Any = None) -> Any:
-        return data
+class _CheckedLater(CheckedLater):
+    pass
 
 
 class VotesBody(MendedBody):

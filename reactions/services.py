@@ -10,7 +10,7 @@ from chat_engine.db import rates
 from chat_engine.db.together import Together
 from chat_engine.db.writes import after_commit
 from chat_engine.errors import MessageNotFound
-from chat_engine.ids import as_given
+from chat_engine.ids import as_given, to_confirm
 from reactions.signals import reaction_changed
 
 votes = Together("chat_react_all")
@@ -47,6 +47,7 @@ def arguments_of(
 ) -> dict[str, Any]:
     return {
         "message_id": message_id,
+        "named": to_confirm(message_id),
         "user_id": user_id,
         "viewer": None if as_staff else user_id,
         "reaction_type": reaction_type,

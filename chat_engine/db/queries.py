@@ -1,7 +1,8 @@
 """Running hand-written SQL on Django's connection."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
+from uuid import UUID
 
 from chat_engine.db import alias
 
@@ -14,6 +15,13 @@ def rows(sql: str, params: Params = None) -> list[tuple[Any, ...]]:
         return list(cursor.fetchall())
 
 
+def side_by_side(*calls: tuple[str, Sequence[Any]]) -> list[list[dict[str, Any]]]:
+    """The rows of several calls of functions, each with its parameters, in one round trip."""
+    sql = ", ".join(f"(SELECT json_agg(found) FROM {call} found)" for call, _ in calls)
+    [results] = rows(f"SELECT {sql}", [each for _, params in calls for each in params])
+    return [found or [] for found in results]
+
+
 def value(sql: str, params: Params = None) -> Any:
     return rows(sql, params)[0][0]
 
@@ -23,3 +31,8 @@ def execute(sql: str, params: Params = None) -> int:
     with alias.connection().cursor() as cursor:
         cursor.execute(sql, params)
         return int(cursor.rowcount)
+
+
+def keys(ids: Iterable[UUID]) -> str:
+    """A parameter for a `uuid[]`. The driver takes several times as long to write a list."""
+    return f"{{{','.join([format(each.int, '032x') for each in ids])}}}"

@@ -1,36 +1,21 @@
 """Where emoji join in with the engine: see chat_engine/parts.py."""
 
+from collections.abc import Sequence
 from typing import Any
 from uuid import UUID
 
 from chat_engine.conversations.models import Session, Space
 from chat_engine.conversations.services import edits, sessions, spaces
 from chat_engine.errors import Conflict, InvalidField
-from reactions.emoji import passages, selectors, spelling
+from reactions.emoji import passages, spelling, summaries
 from reactions.emoji.custom.selectors import usable_emoji
 from reactions.emoji.models import EmojiReaction
-from reactions.emoji.targets import Target
-from reactions.selectors import Summary, completing
-
-HIGHLIGHTS_IN_SUMMARY = 50
+from reactions.selectors import Addition, completing
 
 
 @completing.add
-def add_to_summaries(
-    summaries: dict[UUID, Summary], viewer: str | None, origin: str, full: bool
-) -> None:
-    targets = [Target(message_id=message_id) for message_id in summaries]
-    if full:
-        targets += selectors.highlighted([*summaries], after=None, limit=HIGHLIGHTS_IN_SUMMARY)
-    found = selectors.groups(targets, viewer=viewer)
-    for target in targets:
-        assert target.message_id is not None
-        shown = found[target.key][: None if full else selectors.INLINE_GROUPS]
-        groups = [group.describe(origin) for group in shown]
-        if target.block_id is None:
-            summaries[target.message_id]["emoji"] = groups
-        else:
-            summaries[target.message_id]["highlights"].append(target.fields | {"emoji": groups})
+def emoji_of_page(ids: Sequence[UUID], viewer: str | None, origin: str, full: bool) -> Addition:
+    return summaries.addition(ids, viewer, origin, full)
 
 
 @sessions.before_change.add

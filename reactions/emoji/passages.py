@@ -26,7 +26,12 @@ Spot = tuple[str, int]
 def follow(edit: Edit) -> None:
     """To those who fold events, a reaction that moves is removed and then added."""
     session, new = edit.message.session, edit.message.blocks
-    successor = cache(lambda target: _successor(target, edit.old_blocks, new))
+
+    @cache
+    def successor(target: Target) -> Target | None:
+        is_unknown = edit.was_cleared and target.end is not None
+        return None if is_unknown else _successor(target, edit.old_blocks, new)
+
     on_parts = EmojiReaction.objects.filter(message=edit.message, block_id__isnull=False)
     moving = [r for r in on_parts.order_by("created_at") if successor(Target.of(r)) != Target.of(r)]
 

@@ -43,9 +43,9 @@ class Group:
 
 def groups(targets: Iterable[Target], *, viewer: str | None) -> dict[UUID, list[Group]]:
     """By each target's key, in one query."""
-    keys = [target.key for target in targets]
+    asked = [queries.keys(target.key for target in targets), viewer]
     found = defaultdict(list)
-    for key, *row in queries.rows("SELECT * FROM chat_emoji_groups(%s, %s)", [keys, viewer]):
+    for key, *row in queries.rows("SELECT * FROM chat_emoji_groups(%s, %s)", asked):
         found[key].append(Group(*row))
     return found
 

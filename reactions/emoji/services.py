@@ -79,6 +79,7 @@ def change(
         "action": action,
         "user_id": user_id,
         "wanted": target.fields | wanted,
+        "named": target.named,
         "shortcode": emoji.shortcode,
         "in_turn": False,
         "setting_of": setting_of,

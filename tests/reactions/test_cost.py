@@ -15,6 +15,9 @@ def test_each_hot_request_takes_a_fixed_number_of_queries(
     api, alice, session, message, django_assert_num_queries, monkeypatch
 ):
     many = "&".join(f"message_id={api.message(session)}" for _ in range(30))
+    chat_id, said = {"session_id": "chat"}, {"message_id": "m", "role": "user", "content": "Hi"}
+    chat = chat_id | {"members": ["alice"]}
+    turns = [chat_id | {"after": "m", "messages": [said | {"message_id": n}]} for n in range(50)]
     monkeypatch.setattr(keys, "time", type("Stopped", (), {"monotonic": int}))
     ok(api.acting_as("bob").react(message, "like"))
     for queries, request in [
@@ -22,9 +25,16 @@ def test_each_hot_request_takes_a_fixed_number_of_queries(
         (1, lambda: alice.react(message, "dislike", comment="Wrong", tags=["facts"])),
         (1, lambda: alice.react(message, "none")),
         (1, lambda: api.acting_as("bob").react(message, "none")),
-        (2, lambda: alice.get(f"/messages/{message}/reactions")),
-        (2, lambda: alice.get(f"/reactions?{many}")),
-        (4, lambda: alice.get(f"/reactions?{many}&detail=full")),
+        (1, lambda: alice.get(f"/messages/{message}/reactions")),
+        (1, lambda: alice.get(f"/reactions?{many}")),
+        (1, lambda: alice.get(f"/reactions?{many}&detail=full")),
+        (
+            2,
+            lambda: api.service.post(
+                "/messages", {"sessions": [chat], "messages": [said | chat_id]}
+            ),
+        ),
+        (2, lambda: api.service.post("/turns", {"turns": turns})),
         (2, lambda: alice.get(f"/emoji-reactions/summary?message_id={message}")),
         (1, lambda: alice.add("👍", message_id=message)),
         (1, lambda: alice.toggle("👍", message_id=message)),

@@ -5,8 +5,9 @@ from django.http import HttpResponse
 from chat_engine.api.base import ApiView, Call, operation
 from chat_engine.api.callers import Access
 from chat_engine.api.fields import rendered
-from chat_engine.api.paging import KeyPart, page_of, paginate
+from chat_engine.api.paging import page_of, paginate
 from chat_engine.api.responses import answer, no_content, stored
+from chat_engine.cursors import KeyPart
 from reactions.emoji import selectors, services
 from reactions.emoji.models import EmojiReaction
 from reactions.emoji.serializers import (
