@@ -42,3 +42,8 @@ class Sleeper:
         if self.is_asleep:
             self.is_asleep = False
             queries.execute("UNLISTEN chat_engine; SELECT pg_advisory_unlock_all()")
+
+    def hand_over(self) -> None:
+        """Gets up for good. Other sleepers may count on this one's lock, so they must take it."""
+        self.get_up()
+        queries.execute("NOTIFY chat_engine")

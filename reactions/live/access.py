@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable
 from uuid import UUID
 
+from chat_engine.api import scopes
 from chat_engine.api.models import ServiceKey
 from chat_engine.conversations.models import SpaceMember
 from chat_engine.db import queries
@@ -33,10 +34,8 @@ def valid(tickets: Collection[Ticket]) -> set[Ticket]:
     allowed = {("session", *pair) for pair in sessions}
     allowed |= {("space", None, pk) for _, pk in spaces}
     allowed |= {("space", user, str(pk)) for user, pk in members.values_list("user_id", "space_id")}
-    keys = ServiceKey.objects.filter(
-        pk__in={t.key_id for t in tickets if t.key_id}, revoked_at=None
-    )
-    live_keys = {None, *keys.values_list("pk", flat=True)}
+    keys = ServiceKey.objects.filter(pk__in={t.key_id for t in tickets if t.key_id})
+    live_keys = {None, *(k.pk for k in keys if k.state == "active" and k.allows(scopes.CHAT))}
     return {
         ticket
         for ticket in tickets

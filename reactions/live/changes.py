@@ -1,14 +1,16 @@
 """Reading from the log which targets changed, and from the tables what they hold now."""
 
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 from uuid import UUID
 
 from django.db.models import Q
 
 from chat_engine.db.given_ids import to_public_json
-from chat_engine.events import log
+from chat_engine.errors import CursorExpired
+from chat_engine.events import history, log
+from chat_engine.events.history import Mark
 from chat_engine.events.models import Event
 from chat_engine.ids import Key
 from reactions.emoji.selectors import groups
@@ -32,7 +34,10 @@ class Change:
     first: int
     last: int
     scopes: set[Scope]
-    edited: bool = False
+    names: set[str] = field(default_factory=set)
+    """Of those events."""
+    public_names: set[str] = field(default_factory=set)
+    """The same for users, who hear nothing of private metadata."""
 
 
 def note(changes: dict[Target, Change], events: Iterable[Event]) -> None:
@@ -42,22 +47,30 @@ def note(changes: dict[Target, Change], events: Iterable[Event]) -> None:
         target = Target.of(event.payload | given)
         change = changes.setdefault(target, Change(event.position, event.position, set()))
         change.last = event.position
-        change.edited |= event.name == EDITED
+        change.names.add(event.name)
+        if event.cause != Event.Cause.PRIVATE_EDIT:
+            change.public_names.add(event.name)
         change.scopes |= {("session", str(event.session_id)), ("space", str(event.space_id))}
 
 
-def missed(scopes: Collection[Scope], *, after: int, through: int) -> dict[Target, Change] | None:
+def missed(scopes: Collection[Scope], *, after: Mark, through: int) -> dict[Target, Change] | None:
     """None when the log cannot say, or there is too much."""
-    if not 0 <= through - after <= MAX_RESUME_EVENTS:
+    if not 0 <= through - after.position <= MAX_RESUME_EVENTS:
+        return None
+    try:
+        history.require("events", after)
+    except CursorExpired:
         return None
     ids = {kind: [pk for own, pk in scopes if own == kind] for kind in ("session", "space")}
     in_scope = Q(session_id__in=ids["session"]) | Q(space_id__in=ids["space"])
-    span = Event.objects.filter(position__gt=after, position__lte=through).order_by("position")
+    span = Event.objects.filter(position__gt=after.position, position__lte=through).order_by(
+        "position"
+    )
     limit = 4 * MAX_RESUME_TARGETS
     events = list(span.filter(in_scope & Q(name__in=COUNTED) | Q(name=ERASED))[:limit])
     if (
         len(events) == limit
-        or after < log.pruned_through()
+        or after.position < log.pruned_through()
         or any(e.name == ERASED for e in events)
     ):
         return None

@@ -38,9 +38,10 @@ def frames_for(plan: Plan, changed: dict[Target, Change]) -> dict[Listener, list
         if ticket.needs_more_than_sight and ticket not in valid:
             continue
         for target, position in updates:
-            if sight.allows(ticket.viewer, target.session_id, target.message_id):
-                if changed[target].edited:
+            news = changed[target].public_names if ticket.viewer else changed[target].names
+            if news and sight.allows(ticket.viewer, target.session_id, target.message_id):
+                if changes.EDITED in news:
                     frames[listener] += edited(target.session_id, target.message_id)
                 data = counts.encode(target, ticket.origin)
-                frames[listener] += frame(position, b"reaction_update", data)
+                frames[listener] += frame(listener.id_at(position), b"reaction_update", data)
     return frames

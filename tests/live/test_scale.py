@@ -6,6 +6,7 @@ from contextlib import ExitStack
 from urllib.parse import urlsplit
 
 import psutil
+import pytest
 
 from reactions.emoji.catalogue import catalogue
 from reactions.live.hub import RESET_SECONDS
@@ -46,6 +47,7 @@ def stream_process(server, url):
     return found
 
 
+@pytest.mark.slow
 def test_5000_streams_need_few_connections_and_little_memory(server):
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
     resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, STREAMS + 1000), hard))
@@ -70,6 +72,7 @@ def test_5000_streams_need_few_connections_and_little_memory(server):
     eventually(lambda: process.num_fds() < 100)
 
 
+@pytest.mark.slow
 def test_a_client_that_stops_reading_is_dropped_and_others_go_on(server):
     api = server.api
     session = api.session(visibility="public")
@@ -105,6 +108,7 @@ def test_a_client_that_stops_reading_is_dropped_and_others_go_on(server):
         assert healthy.next()["likes"] == 1
 
 
+@pytest.mark.slow
 def test_resuming_streams_take_turns_beside_the_open_ones(server):
     api = server.api
     session, busy = api.session(visibility="public"), api.session()
@@ -130,6 +134,7 @@ def test_resuming_streams_take_turns_beside_the_open_ones(server):
         read_until(clients[starts.index(b"HTTP/1.1 200")], message.encode())
 
 
+@pytest.mark.slow
 def test_a_run_of_erasures_is_few_resets(server):
     api = server.api
     session = api.session(visibility="public")

@@ -9,6 +9,7 @@ from tests.support.api import Api, new_id, ok, refused
 from tests.support.processes import JWT_SECRET, free_port, over_http
 from tests.support.streams import Stream
 from tests.support.waiting import eventually
+from tests.webhooks.test_sleeping import ASLEEP
 
 
 @pytest.fixture
@@ -172,6 +173,7 @@ def test_reset_says_when_counts_must_be_read_again(server, api, alice, session, 
         assert stream.next() == "reset"
 
 
+@pytest.mark.slow
 def test_a_stream_beats_and_outlasts_a_database_restart(server, alice, session, message):
     with Stream.of(alice, f"/sessions/{session}") as stream:
         server.postgres.stop()
@@ -180,3 +182,23 @@ def test_a_stream_beats_and_outlasts_a_database_restart(server, alice, session, 
         # It moves the position on past what happens elsewhere.
         ok(alice.react(server.api.message(), "like"))
         assert eventually(lambda: f": heartbeat\nid: {int(stream.last_id) + 1}\n" in stream.text)
+
+
+@pytest.mark.slow
+def test_a_process_with_only_quiet_streams_sleeps_until_a_write(installation):
+    def is_asleep():
+        return db.execute(ASLEEP).rowcount
+
+    installation.env["CHAT_ENGINE_STREAM_PORT"] = port = str(free_port())
+    installation.serve("--only", "web")
+    installation.serve("--only", "streams", "--stream-port", port)
+    api = installation.api
+    message = api.message(session := api.session(visibility="public"))
+    with installation.connect() as db:
+        with Stream.of(api.user("ann"), f"/sessions/{session}") as stream:
+            for likes in (1, 2):
+                eventually(is_asleep)
+                ok(api.user(new_id()).react(message, "like"))
+                assert stream.next()["likes"] == likes
+            eventually(is_asleep)
+        eventually(lambda: not is_asleep())
