@@ -4,6 +4,10 @@ local tokens, kind, base, count, pause = {}
 -- wrk asks for one request just to check it, and never sends that one.
 local sent = -1
 local VOTES = { "like", "dislike", "none" }
+local TURN = '{"sessions": [{"session_id": "$chat", "members": ["user-$user"]}], "messages": ['
+  .. '{"message_id": "q-$id", "session_id": "$chat", "role": "user", "author_id": "user-$user", "content": "What is new?"},'
+  .. '{"message_id": "a-$id", "session_id": "$chat", "role": "assistant", "parent_message_id": "q-$id",'
+  .. '"metadata": {"model": "big"}, "content": "' .. string.rep("An answer ", 100) .. '"}]}'
 
 function init(args)
   for line in io.lines(args[1]) do tokens[#tokens + 1] = "Bearer " .. line end
@@ -37,6 +41,15 @@ function request()
     headers["Content-Type"] = "application/grpc-web+proto"
     local body = "\0\0\0\0\42\26\36" .. message(user + round * #tokens) .. "\82\2+1"
     return wrk.format("POST", "/com.seed.documents.v3alpha.Reactions/AddReaction", headers, body)
+  elseif kind == "turns" then
+    headers.Authorization = "Bearer " .. os.getenv("BENCH_KEY")
+    -- A chat has five turns.
+    local chat = "chat-" .. base .. "-" .. user + math.floor(round / 5) * #tokens
+    return wrk.format("POST", "/messages", headers, (TURN:gsub("$(%a+)", { chat = chat, user = user, id = base .. "-" .. sent })))
+  elseif kind == "page" then
+    local ids = {}
+    for n = 1, 20 do ids[n] = "message_id=page-" .. base + (sent * 20 + n) % count end
+    return wrk.format("GET", "/reactions?detail=full&" .. table.concat(ids, "&"), headers)
   elseif kind == "read" then
     return wrk.format("GET", "/messages/" .. message(sent) .. "/reactions", headers)
   end

@@ -173,6 +173,9 @@ class Ours(Contender):
             [ids, sessions, base, base + count - 1],
         )
 
+    def count_messages(self):
+        return self.value("SELECT count(*) FROM messages")
+
     def head(self):
         return self.value("SELECT coalesce(max(id), 0) FROM chat_events")
 
@@ -243,6 +246,9 @@ class Baseline(Contender):
             "FROM generate_series(%s::int, %s) n",
             [session, base, base + count - 1],
         )
+
+    def count_messages(self):
+        return self.value("SELECT count(*) FROM baseline_line")
 
     def write(self, base=None, **options):
         result = self.rig.wrk(

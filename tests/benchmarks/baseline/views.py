@@ -9,6 +9,7 @@ from django.utils import timezone
 from rest_framework import authentication, exceptions, permissions, serializers, throttling, views
 from rest_framework.response import Response
 
+from tests.benchmarks.baseline.chats import PageView, TurnView
 from tests.benchmarks.baseline.models import Member, Message, Reaction
 from tests.benchmarks.baseline.tasks import send_webhook
 
@@ -69,4 +70,8 @@ class ReactionView(views.APIView):
         )
 
 
-urlpatterns = [path("messages/<uuid:message_id>/reaction", ReactionView.as_view())]
+urlpatterns = [
+    path("messages/<uuid:message_id>/reaction", ReactionView.as_view()),
+    path("messages", TurnView.as_view()),
+    path("reactions", PageView.as_view(authentication_classes=[TokenAuthentication])),
+]
