@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.browsing import watched_page
@@ -10,6 +11,7 @@ from tests.support.packaging import ROOT
 from tests.support.processes import Process, free_port, listens
 
 
+@pytest.mark.slow
 def test_it_leads_to_a_vote_in_the_inbox(installation, browser):
     port, text = free_port(), (ROOT / "docs/tutorial.md").read_text()
     text = re.sub(
