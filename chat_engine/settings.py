@@ -2,6 +2,7 @@
 
 import os
 import sys
+from pathlib import Path
 
 from corsheaders.defaults import default_headers
 
@@ -11,7 +12,9 @@ from chat_engine.server import environment
 DEMO = bool(os.environ.get(environment.DEMO_FLAG))
 DEBUG = False
 SECRET_KEY = environment.secret("CHAT_ENGINE_SECRET_KEY")
+SECRET_KEY_FALLBACKS = conf.comma_list(os.environ.get("CHAT_ENGINE_SECRET_KEY_FALLBACKS", ""))
 CHAT_ENGINE_JWT_SECRET = environment.secret("CHAT_ENGINE_JWT_SECRET")
+CHAT_ENGINE_PUBLIC_URL = environment.remembered_address()
 globals().update({name: os.environ[name] for name in conf.ALL if os.environ.get(name)})
 
 ALLOWED_HOSTS = conf.comma_list(os.environ.get("CHAT_ENGINE_ALLOWED_HOSTS") or "*")
@@ -73,6 +76,8 @@ MIDDLEWARE = [
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
+        # The admin's own look, which a host project never gets.
+        "DIRS": [Path(__file__).parent / "server/look"],
         "APP_DIRS": True,
         "OPTIONS": {
             "context_processors": [
@@ -84,6 +89,7 @@ TEMPLATES = [
     }
 ]
 
+OIDC = environment.oidc()
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword")

@@ -5,7 +5,7 @@ from django.contrib import admin
 from django.urls import include, path, re_path
 from django.views.generic import RedirectView
 
-from chat_engine.server.login import throttled_login
+from chat_engine.staff.login import throttled_login
 from reactions.insights.admin import home
 
 admin.site.site_header = admin.site.site_title = "Chat engine"
@@ -20,8 +20,13 @@ urlpatterns = [
     re_path(r"^admin$", RedirectView.as_view(pattern_name="admin:index")),
 ]
 
+if settings.OIDC:
+    urlpatterns.insert(1, path("", include("chat_engine.server.oidc")))
+
 if settings.DEMO:
     urlpatterns.append(path("", include("chat_engine.demo.urls")))
+else:
+    urlpatterns.append(path("", RedirectView.as_view(pattern_name="admin:index")))
 
 handler400 = "chat_engine.api.problems.bad_request"
 handler404 = "chat_engine.api.problems.not_found"

@@ -7,6 +7,7 @@ import re
 import secrets
 import tempfile
 from contextlib import suppress
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -38,7 +39,16 @@ MAX_SOCKET_DIR = 80
 
 def data_dir() -> Path:
     chosen = os.environ.get("CHAT_ENGINE_DATA_DIR")
-    return Path(chosen or platformdirs.user_data_dir("chat-engine")).expanduser().resolve()
+    try:
+        return Path(chosen or platformdirs.user_data_dir("chat-engine")).expanduser().resolve()
+    except RuntimeError as error:
+        raise ImproperlyConfigured(
+            f"Set CHAT_ENGINE_DATA_DIR to the full path of a folder for the data: {error}"
+        ) from None
+
+
+def unusable(path: Path, error: OSError) -> ImproperlyConfigured:
+    return ImproperlyConfigured(f"CHAT_ENGINE_DATA_DIR: cannot use {path}: {error.strerror}")
 
 
 def private_dir(path: Path) -> Path:
@@ -48,9 +58,7 @@ def private_dir(path: Path) -> Path:
         path.mkdir(mode=0o700, exist_ok=True)
         status = path.lstat()
     except OSError as error:
-        raise ImproperlyConfigured(
-            f"CHAT_ENGINE_DATA_DIR: cannot use {path}: {error.strerror}"
-        ) from None
+        raise unusable(path, error) from None
     if status.st_uid != os.geteuid() or path.is_symlink():
         raise ImproperlyConfigured(f"{path} must be a folder that belongs to this user.")
     if status.st_mode & 0o077:
@@ -191,3 +199,36 @@ def cors_origins() -> list[str]:
                 f"CHAT_ENGINE_CORS_ORIGINS: {origin!r} is not an origin such as https://example.com"
             )
     return origins
+
+
+def oidc() -> tuple[str, ...]:
+    """The issuer, the client's id and its secret. Empty without single sign-on."""
+    names = (
+        "CHAT_ENGINE_OIDC_ISSUER",
+        "CHAT_ENGINE_OIDC_CLIENT_ID",
+        "CHAT_ENGINE_OIDC_CLIENT_SECRET",
+    )
+    if not any(values := tuple(os.environ.get(name, "").strip() for name in names)):
+        return ()
+    if not all(values):
+        raise ImproperlyConfigured(f"{names[values.index('')]}: single sign-on needs it too")
+    if not re.match(r"https://.|http://(localhost|127\.0\.0\.1|\[::1\])(:|/|$)", values[0]):
+        raise ImproperlyConfigured(f"{names[0]}: must be an https:// URL")
+    if not find_spec("authlib"):
+        raise ImproperlyConfigured(
+            f"{names[0]}: needs the extra: pip install 'chat-engine-reactions[oidc]'"
+        )
+    return values
+
+
+def remember_address(url: str) -> None:
+    """For the links that commands print."""
+    with suppress(OSError, ImproperlyConfigured):
+        (file := data_dir() / "address").touch(0o600)
+        file.write_text(url)
+
+
+def remembered_address() -> str:
+    with suppress(OSError, ImproperlyConfigured):
+        return (data_dir() / "address").read_text()
+    return ""
