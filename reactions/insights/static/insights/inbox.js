@@ -12,7 +12,9 @@ if (location.hash) go(document.getElementById(location.hash.slice(1)) ?? items.a
 document.addEventListener("keydown", (event) => {
   const current = event.target.closest(".item");
   if (event.ctrlKey || event.metaKey || event.altKey || event.isComposing) return;
-  if (event.target.matches("input, textarea, select")) return event.key === "Escape" && go(current);
+  if (event.target.matches("input:not([type=checkbox]), textarea, select"))
+    return event.key === "Escape" && go(current);
+  if (event.key === "u") return document.querySelector(".undo")?.click();
 
   const step = { j: 1, k: -1 }[event.key];
   const key = event.key === "Enter" && event.target === current ? "o" : event.key;
@@ -26,3 +28,19 @@ document.addEventListener("keydown", (event) => {
   if (control?.matches("textarea")) control.focus();
   else control?.click();
 });
+
+const boxes = [...document.querySelectorAll("[name=answer]")];
+const all = document.getElementById("tick-all");
+
+function countTicks(event) {
+  if (event?.target === all) for (const box of boxes) box.checked = all.checked;
+  const ticked = boxes.filter((box) => box.checked).length;
+  Object.assign(all, { checked: ticked === boxes.length, indeterminate: ticked % boxes.length > 0 });
+  all.nextElementSibling.textContent = ticked ? `${ticked} ticked` : "Tick all";
+  document.querySelector(".with-ticked").hidden = !ticked;
+}
+
+if (all) {
+  document.addEventListener("change", countTicks);
+  countTicks();
+}
