@@ -5,7 +5,7 @@ from django.contrib.auth.models import Permission
 from playwright.sync_api import expect
 
 from tests.support.api import bad_fields, ok, refused
-from tests.support.browsing import open_admin
+from tests.support.browsing import join, watched_page
 from tests.support.traces import tables_that_mention
 
 INBOX = "/admin/chat_insights/review/"
@@ -88,8 +88,8 @@ def test_each_figure_leads_to_as_many_votes(api, staff):
     assert len(counted) == 7
 
 
-def test_the_weeks_bad_answers_are_worked_through_by_keyboard(demo, browser):
-    api = demo.api
+def test_the_weeks_bad_answers_are_worked_through_by_keyboard(server, browser):
+    api = server.api
     session = api.session(visibility="public", metadata={"tenant": "acme"})
     question = api.message(session, role="user", content="Why is it slow?")
     draft = {"session_id": session, "role": "assistant", "parent_message_id": question}
@@ -103,8 +103,9 @@ def test_the_weeks_bad_answers_are_worked_through_by_keyboard(demo, browser):
     for message in (LONG_ID, other):
         ok(api.user("ann").react(message, "dislike", comment="No"))
 
-    with open_admin(browser, demo) as page:
-        page.goto(f"{demo.url}{INBOX}")
+    with watched_page(browser) as page:
+        join(page, server, "owner")
+        page.goto(f"{server.url}{INBOX}")
         page.get_by_label("Add a filter").fill("session.metadata.tenant=acme")
         page.keyboard.press("Enter")
         expect(page.locator(".item")).to_have_count(2)
