@@ -1,9 +1,12 @@
 import re
+import subprocess
+from html import unescape
+from pathlib import Path
 
 from django.contrib.auth.models import Permission
 
 from tests.support.api import ok
-from tests.support.browsing import open_admin
+from tests.support.browsing import join, open_admin, watched_page
 
 DASHBOARD = "/admin/chat_insights/dashboard/"
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -12,7 +15,7 @@ MARKUP = "<img src=x onerror=alert(1)>"
 def test_the_admin_opens_on_the_answers(demo, browser):
     with open_admin(browser, demo) as page:
         headlines = page.locator(".headlines").inner_text()
-        assert "Getting better" in headlines
+        assert "model sample-large fell from" in page.locator("#finding").inner_text()
         assert re.search(r"Weakest model\s+sample-small", headlines)
         assert page.locator(".bar").count() == 30
         page.get_by_label("Compare by").fill("prompt_version")
@@ -81,3 +84,41 @@ def test_staff_see_only_what_their_permissions_cover(api, client, django_user_mo
         "/admin/chat_users/userdata/",
     ):
         assert client.get(path).status_code == 403
+
+
+def test_with_many_votes_the_page_opens_first_and_then_fills_in(demo, browser):
+    crowd = (
+        "INSERT INTO message_reactions (message_id, user_id, reaction_type) "
+        "SELECT %s, n, 'like' FROM generate_series(1, 20000) n"
+    )
+    with demo.connect() as db:
+        db.execute(crowd, [demo.api.message()])
+    with open_admin(browser, demo) as page:
+        assert 'class="track"' not in page.request.get(page.url).text()
+        page.locator("#comparison .track").first.wait_for()
+        assert page.get_by_role("status").count() == 0
+
+
+def test_filters_are_chips_that_go_along_to_other_pages(api, staff):
+    ok(api.user("a").react(api.message(metadata={"model": "x"}), "dislike"))
+    page = staff.get(DASHBOARD, {"where": "model=x"})
+    week = {name: link for name, link, _ in page.context["form"].presets()}["7 days"]
+    page = staff.get(DASHBOARD + week)
+    inbox = staff.get(unescape(re.search(r'href="([^"]*)">Inbox', page.text)[1]))
+    assert len(inbox.context["items"]) == 1
+    assert {"metadata.model", "From"} < {name for name, _, _ in inbox.context["form"].chips()}
+    assert "NAME=VALUE" in staff.get(DASHBOARD, {"where": "model!=x"}).text
+    assert "NAME=VALUE" in api.service.get("/stats?metadata.model!=x").text
+
+
+def test_an_empty_installation_shows_steps_that_work(installation, browser):
+    installation.serve()
+    with watched_page(browser) as page:
+        join(page, installation, "owner")
+        steps = "\n".join(page.locator(".start pre").all_inner_texts())
+        path = f"{Path(installation.command).parent}:{installation.env['PATH']}"
+        subprocess.run(["sh", "-ec", steps], env=installation.env | {"PATH": path}, check=True)
+        page.reload()
+        assert page.locator(".start").count() == 0
+        page.get_by_role("link", name="Inbox 1").click()
+        assert "2 + 2?" in page.locator(".item").inner_text()
