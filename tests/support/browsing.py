@@ -38,3 +38,12 @@ def open_admin(browser, demo):
         page.get_by_role("button", name="Log in").click()
         page.wait_for_url(f"{demo.url}/admin/")
         yield page
+
+
+def join(page, installation, role):
+    """Signs a newcomer in, by an invitation."""
+    page.goto(installation.output_of("invite", f"{role}@example.com", "--role", role))
+    for field in page.locator("[type=password]").all():
+        field.fill("correct horse battery")
+    page.get_by_role("button", name="Join").click()
+    page.wait_for_url(f"{installation.url}/admin/")
