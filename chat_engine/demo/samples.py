@@ -16,8 +16,17 @@ from reactions.services import react
 
 SPACE = UUID("de300000-0000-4000-8000-00000000005a")
 DAYS = 60
-# Each model's share of likes. A newer prompt, used in the last 15 days, adds to it.
-MODELS = {"sample-large": 0.76, "sample-medium": 0.64, "sample-small": 0.4}
+# Each model's share of likes. The large one has lately begun to cut its answers off.
+MODELS = {"sample-large": 0.82, "sample-medium": 0.7, "sample-small": 0.42}
+BROKEN_MODEL, BROKEN_DAYS, BROKEN_SHARE = "sample-large", 12, 0.45
+CUT_OFF = [
+    "The answer was cut off.",
+    "It stopped in the middle of a sentence.",
+    "The reply just ends halfway through.",
+    "Where is the rest of the answer?",
+    "The response is truncated, the end is missing.",
+]
+USERS = 300
 TOPICS = [
     (
         "How do I undo my last commit?",
@@ -62,7 +71,7 @@ def add() -> None:
         return
     dice = random.Random(7)
     for age in range(DAYS):
-        for _ in range(dice.randint(2, 3)):
+        for _ in range(dice.randint(3, 4)):
             _conversation(dice, space, age)
     queries.execute(BACKDATE, [SPACE])
 
@@ -81,24 +90,28 @@ def _conversation(dice: random.Random, space: Space, age: int) -> None:
     asked_at = timezone.now() - timedelta(days=age, minutes=dice.randint(1, 5))
     prompt = Message(uuid4(), session=session, role="user", content=question, created_at=asked_at)
     prompt.save(force_insert=True)
-    version = "v2" if age < 15 else "v1"
+    version = dice.choice(["v1", "v2"])
     for turn, model in enumerate(dice.sample(sorted(MODELS), 2), start=1):
-        chance = MODELS[model] + 0.2 * (version == "v2")
+        is_broken = model == BROKEN_MODEL and age < BROKEN_DAYS
+        chance = BROKEN_SHARE if is_broken else MODELS[model]
         likes = [dice.random() < chance for _ in range(dice.randint(3, 8))]
         answer = session.messages.create(
             message_id=uuid4(),
             role="assistant",
-            content=good if sum(likes) * 2 > len(likes) else bad,
+            content=good if sum(likes) * 2 > len(likes) else good[:12] if is_broken else bad,
             parent_message_id=prompt.pk,
-            metadata={"model": model, "prompt_version": version, "sample": True},
+            metadata={"model": model, "prompt_version": version, "sample": True}
+            | {"latency_ms": round(dice.lognormvariate(6.8, 0.5))},
             created_at=asked_at + timedelta(seconds=turn),
         )
-        for number, liked in zip(dice.sample(range(40), len(likes)), likes, strict=True):
-            vote = {"reaction_type": "like"} if liked else _dislike(dice)
+        for number, liked in zip(dice.sample(range(USERS), len(likes)), likes, strict=True):
+            vote = {"reaction_type": "like"} if liked else _dislike(dice, is_broken)
             react(message_id=answer.pk, user_id=f"sample-user-{number}", as_staff=True, **vote)
 
 
-def _dislike(dice: random.Random) -> dict[str, Any]:
+def _dislike(dice: random.Random, is_broken: bool) -> dict[str, Any]:
+    if is_broken and dice.random() < 0.8:
+        return {"reaction_type": "dislike", "comment": dice.choice(CUT_OFF)}
     [tag] = dice.choices(list(COMPLAINTS), [weight for weight, _ in COMPLAINTS.values()])
-    comment = f"(Sample) {dice.choice(COMPLAINTS[tag][1])}" if dice.random() < 0.4 else None
+    comment = dice.choice(COMPLAINTS[tag][1]) if dice.random() < 0.4 else None
     return {"reaction_type": "dislike", "tags": [tag], "comment": comment}
