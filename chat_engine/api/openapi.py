@@ -15,11 +15,10 @@ from drf_spectacular.plumbing import ComponentRegistry, normalize_result_object
 from drf_spectacular.settings import SPECTACULAR_DEFAULTS, patched_settings
 from rest_framework import serializers
 
-from chat_engine.api import problems, routing
+from chat_engine.api import payloads, problems, routing
 from chat_engine.api.base import ApiView, Operation
 from chat_engine.api.callers import Access
 from chat_engine.api.fields import Body, Form, Id, OneOf, Text, Time, UserId
-from chat_engine.events import payloads
 
 Json = dict[str, Any]
 
@@ -91,7 +90,7 @@ class Shapes(AutoSchema):
 
     def _map_basic_serializer(self, serializer: Any, direction: Any) -> Any:
         schema = super()._map_basic_serializer(serializer, direction)  # type: ignore[no-untyped-call]
-        if isinstance(serializer, Body):
+        if isinstance(serializer, Body) and not serializer.is_open:
             schema["additionalProperties"] = False
         for name, field in serializer.fields.items():
             schema["properties"][name].pop("x-spec-enum-id", None)
@@ -141,12 +140,14 @@ def describe() -> Json:
 def _operation(shapes: Shapes, template: str, method: str, handler: Any) -> Json:
     operation: Operation = handler.operation
     summary, _, details = (inspect.getdoc(handler) or "").partition("\n\n")
+    needed = [] if operation.access is Access.PUBLIC else [operation.access.scope(template)]
+    who = [operation.access.value, *(f"A key needs the scope `{scope}`." for scope in needed)]
     described: Json = {
         "operationId": "_".join([method, *re.findall(r"\w+", template)]),
         "tags": [_tag(handler.__module__)],
         "summary": summary,
-        "description": f"{details}\n\n{operation.access.value}".strip(),
-        "security": [] if operation.access is Access.PUBLIC else [{"bearer": []}],
+        "description": f"{details}\n\n{' '.join(who)}".strip(),
+        "security": [{"bearer": needed}] if needed else [],
         "parameters": list(_parameters(template, operation)),
         "responses": _responses(shapes, template, operation),
     }
@@ -161,7 +162,7 @@ def _operation(shapes: Shapes, template: str, method: str, handler: Any) -> Json
 
 
 def _tag(module: str) -> str:
-    package = module.partition(".views")[0].rpartition(".")[2]
+    package = module.partition(".views")[0].split(".")[:2][-1]
     return "Service" if package == "api" else package.capitalize()
 
 

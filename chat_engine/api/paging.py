@@ -8,9 +8,7 @@ from django.db.models import Q, QuerySet
 from rest_framework import serializers
 
 from chat_engine.api.fields import Text, rendered
-from chat_engine.cursors import KeyPart as KeyPart
-from chat_engine.cursors import decode_cursor as decode_cursor
-from chat_engine.cursors import encode_cursor as encode_cursor
+from chat_engine.cursors import KeyPart, decode_cursor, encode_cursor
 from chat_engine.encoding import to_json
 
 MAX_LIMIT = 1000

@@ -1,7 +1,6 @@
 from django.http import HttpResponse
 
 from chat_engine.db.given_ids import to_public_json
-from chat_engine.encoding import to_json as to_json
 
 
 def answer(data: object, status: int = 200, content_type: str = "application/json") -> HttpResponse:

@@ -1,7 +1,9 @@
 import re
 
 import pytest
+from drf_spectacular.drainage import GENERATOR_STATS
 
+from chat_engine.api.openapi import describe
 from tests.support.api import bad_fields, new_id, ok, refused
 
 
@@ -94,3 +96,8 @@ def test_only_listed_origins_may_call(api, origin, allowed):
 def test_health_and_the_description_need_no_credentials(api):
     assert api.nobody.read("/healthz") == api.nobody.read("/readyz") == {"status": "ok"}
     assert "post" in api.nobody.read("/openapi.json")["paths"]["/messages/{message_id}/reaction"]
+
+
+def test_no_two_shapes_in_the_openapi_file_share_a_name():
+    describe()
+    assert not GENERATOR_STATS

@@ -33,6 +33,7 @@ ROUTES = {
     "GET /emoji-images/{image}": OPEN,
     "GET /metrics": SERVICE_READ,
     "POST /messages": (SERVICE_WRITE, {"messages": []}),
+    "POST /turns": (SERVICE_WRITE, {"turns": []}),
     "GET /messages/{message_id}": MEMBER_READ,
     "PUT /messages/{message_id}": (SERVICE_WRITE, MESSAGE),
     "PATCH /messages/{message_id}": (SERVICE_WRITE, {"metadata": {"ms": "7"}}),
@@ -88,7 +89,12 @@ ROUTES = {
     "GET /feedback": SERVICE_READ,
     "PUT /messages/{message_id}/review": (SERVICE_WRITE, {"status": "resolved"}),
     "GET /stats": SERVICE_READ,
+    "GET /compare?by=metadata.model&a=x&b=y": SERVICE_READ,
+    "GET /changes": SERVICE_READ,
+    "GET /audit": SERVICE_READ,
+    "GET /themes": SERVICE_READ,
     "GET /export?format=csv": SERVICE_READ,
+    "GET /export/summary?format=pairs": SERVICE_READ,
     "GET /spaces/{space_id}/atproto": SERVICE_READ,
     "PUT /spaces/{space_id}/atproto": (SERVICE_WRITE, {"community_id": "one"}),
     "DELETE /spaces/{space_id}/atproto": SERVICE_WRITE,
@@ -161,6 +167,7 @@ def filled(value, names):
 def test_each_caller_gets_what_is_theirs_and_no_more(api, settings):
     settings.CHAT_ENGINE_STREAM_URL = "https://streams.example"
     settings.CHAT_ENGINE_ATPROTO_SERVICE_DID = "did:web:chat.example"
+    settings.CHAT_ENGINE_THEMES_MODEL = "default"
     names = furnish(api)
     reader = api.bearer(create_key(name="reader", read_only=True)[1])
     callers = [api.nobody, api.user(new_id()), api.user("alice"), api.acting_as("alice")]

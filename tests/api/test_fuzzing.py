@@ -20,7 +20,7 @@ from tests.support.images import image
 from tests.support.packaging import ROOT
 
 MB = 2**20
-MEMORY_CAP = 640 * MB
+MEMORY_CAP = 832 * MB
 KINDS = (datetime, UUID, int, str)
 GOOD = '["2026-01-31T09:30:00.000000Z","3e55a6e0-0000-4000-8000-000000000001",7,"é"]'
 
@@ -78,6 +78,7 @@ def test_schemathesis_finds_no_fault(installation, caller):
 
 
 @pytest.mark.skipif(not hasattr(psutil.Process, "rlimit"), reason="needs Linux")
+@pytest.mark.slow
 def test_every_size_limit_holds_under_a_memory_cap(installation):
     serve, api = installation.serve("--only", "web", "--workers", "1"), installation.api
     [web] = [p for p in serve.without_postgres() if not p.children()]
@@ -89,17 +90,18 @@ def test_every_size_limit_holds_under_a_memory_cap(installation):
     for caller, method, path, limit in [
         (alice, "POST", f"/messages/{message}/reaction", MB // 16),
         (api.service, "PUT", f"/sessions/{session}", MB),
-        (api.service, "PUT", f"/messages/{message}", MB),
+        (api.service, "PUT", f"/messages/{message}", 32 * MB),
         (alice, "POST", f"/spaces/{space}/records", MB),
-        (api.service, "POST", "/messages", 10 * MB),
+        (api.service, "POST", "/messages", 32 * MB),
     ]:
         # The most objects that fit.
-        densest = b"[" + b"{}," * (limit // 3 - 2) + b"{}]"
+        densest = b"[" + b"{}," * (min(limit, 10 * MB) // 3 - 2) + b"{}]"
         for wrap in (bytes, lambda body: iter([body])):
             assert "JSON object" in refused(caller.request(method, path, data=wrap(densest)), 400)
             assert str(limit) in refused(
                 caller.request(method, path, data=wrap(densest.ljust(limit + 1))), 413
             )
+    assert "commas" in refused(api.service.post("/messages", data=b"[" + b"{}," * 10 * MB), 413)
     refused(alice.upload(space, "heavy", image().ljust(MB)), 413)
     assert "limit" in refused(alice.upload(space, "vast", image(size=(6000, 6000))), 400)
     refused(requests.post(f"{installation.url}/admin/login/", files={"file": bytes(MB + 1)}), 413)
