@@ -12,7 +12,7 @@ from chat_engine.api.keys import create_key
 from chat_engine.server import environment
 from chat_engine.server.postgres import Postgres
 
-pytest.register_assert_rewrite("tests.support")
+pytest.register_assert_rewrite("tests.support", "tests.model")
 
 from tests.support.api import Api  # noqa: E402
 from tests.support.browsing import CHROMIUM_OPTIONS  # noqa: E402

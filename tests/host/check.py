@@ -46,15 +46,18 @@ assert browser.get("/own/").content == b"{'detail': 'mine'}"
 assert browser.get("/nowhere").headers["Content-Type"].startswith("text/html")
 
 assert (
-    "/staff/chat_insights/dashboard/export/csv/"
+    "/staff/chat_insights/dashboard/summary/csv/"
     in browser.get("/staff/chat_insights/dashboard/").text
 )
 for page in (
     "chat_reactions/feedback",
     "chat_webhooks/endpoint/1/change",
     "chat_emoji/customemoji",
+    "chat_insights/review",
+    "chat_staff/invitation",
 ):
-    assert browser.get(f"/staff/{page}/").status_code == 200
+    assert (response := browser.get(f"/staff/{page}/")).status_code == 200
+    assert "look.css" not in response.text
 staff = Client()
 staff.force_login(user)
 form = {"action": "export_csv", "select_across": 1, "index": 0, "_selected_action": "x"}

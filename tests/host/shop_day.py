@@ -61,6 +61,22 @@ for page in ("chat_insights/dashboard", "chat_reactions/feedback", "chat_webhook
 assert browser.get("/admin/chat_insights/dashboard/export/csv/").getvalue().count(b"\n") == 33
 eventually(lambda: put_endpoint("analytics")[0].delivered_total == 32)
 
+invited = browser.post(
+    "/admin/chat_staff/invitation/", {"email": "r@a.example", "role": "reviewer"}
+)
+password = dict.fromkeys(["new_password1", "new_password2"], "correct horse battery")
+assert (colleague := Client()).post(invited.context_data["link"], password).status_code == 302
+assert colleague.get("/admin/chat_insights/review/").context_data["colleagues"][-1] == "r@a.example"
+assert colleague.get("/admin/shop/").status_code == 404
+assert "staff.join" in browser.get("/admin/chat_audit/entry/").text
+assert "chat_engine/" not in browser.get("/admin/password_change/").text
+Person.objects.exclude(pk=ada.pk).delete()
+
+seats = Conversation.participants.through.objects
+seats.filter(person=ada).delete()
+assert like(answer) == 404
+seats.create(conversation=chat, person=ada)
+assert read(answer)["content"] == "Paris."
 ada.conversation_set.clear()
 assert like(answer) == 404
 ChatMessage.objects.filter(pk=older[0].pk).delete()

@@ -15,8 +15,18 @@ pytestmark = pytest.mark.slow
 
 START = "import django, sys; django.setup(); import chat_engine.urls, {}; print(*sys.modules)"
 LOAD = {
+    "": START.format("reactions.emoji"),
     "atproto": START.format("reactions.atproto.firehose"),
     "grpc": START.format("reactions.rpc.web, reactions.rpc.native"),
+}
+# Each extra's app, and a command that needs it.
+ASKING = {
+    "atproto": (
+        "reactions.atproto",
+        ["check"],
+        {"CHAT_ENGINE_ATPROTO_FIREHOSE_URL": "ws://127.0.0.1:9"},
+    ),
+    "grpc": ("reactions.rpc", ["serve", "--port=0", "--grpc-port=0"], {}),
 }
 
 
@@ -44,22 +54,21 @@ def test_the_installed_command_does_the_main_job(tmp_path, receiver, source, ins
             assert requests.get(installation.url + path).status_code == 200
 
 
-def test_each_extra_is_there_only_once_it_is_installed(tmp_path):
-    wheel = build_wheel(tmp_path)
-    for extra, absent, asking in [
-        ("atproto", "rpc", ["serve", "--port=0", "--grpc-port=0"]),
-        ("grpc", "atproto", ["check"]),
-    ]:
-        programs = install_quickly(tmp_path / extra, sys.executable, f"{wheel}[{extra}]")
-        with Installation(tmp_path, command=str(programs / "chat-engine")) as installation:
-            installation.env["DJANGO_SETTINGS_MODULE"] = "chat_engine.settings"
-            loaded = subprocess.check_output(
-                [programs / "python", "-c", LOAD[extra]],
-                env=installation.env,
-                cwd=tmp_path,
-                text=True,
-            )
-            assert f"reactions.{absent}" not in loaded
-            installation.env["CHAT_ENGINE_ATPROTO_FIREHOSE_URL"] = "ws://127.0.0.1:9"
-            [line] = installation.run(*asking).stderr.splitlines()
-            assert f"pip install 'chat-engine-reactions[{absent.replace('rpc', 'grpc')}]'" in line
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    return build_wheel(tmp_path_factory.mktemp("wheel"))
+
+
+@pytest.mark.parametrize("extra", ["", "atproto", "grpc"])
+def test_each_extra_is_there_only_once_it_is_installed(tmp_path, wheel, extra):
+    programs = install_quickly(tmp_path, sys.executable, f"{wheel}[{extra}]" if extra else wheel)
+    with Installation(tmp_path, command=str(programs / "chat-engine")) as installation:
+        installation.env["DJANGO_SETTINGS_MODULE"] = "chat_engine.settings"
+        loaded = subprocess.check_output(
+            [programs / "python", "-c", LOAD[extra]], env=installation.env, cwd=tmp_path, text=True
+        ).split()
+        for name, (app, arguments, env) in ASKING.items():
+            assert (app in loaded) == (name == extra)
+            if name != extra:
+                [line] = installation.run(*arguments, **env).stderr.splitlines()
+                assert f"pip install 'chat-engine-reactions[{name}]'" in line

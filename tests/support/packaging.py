@@ -8,6 +8,7 @@ ROOT = Path(__file__).parents[2]
 def run(*command):
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
 
 
 def build_wheel(folder):

@@ -1,6 +1,7 @@
 """Every kind of write, each aimed at random at one of a few rows."""
 
 import time
+from collections import Counter
 
 from tests.support.api import new_id, ok
 from tests.support.images import image
@@ -24,6 +25,8 @@ class World:
         self.sessions = [new_id() for _ in range(4)]
         self.signed_session, self.anonymous_session = self.sessions[:2]
         self.messages = {new_id(): session for session in self.sessions for _ in range(2)}
+        # A deleted message comes back only with another body.
+        self.lives = Counter()
         self.signers = {u: Signer(u, self.signed_space, self.signed_session) for u in USERS}
         ok(self.service.put("/webhooks/spare", {"url": hook_url, "events": ["*"]}))
 
@@ -57,7 +60,7 @@ class World:
             "role": "assistant",
             "content": TEXT,
             "author_id": USERS[number % len(USERS)],
-            "metadata": {"model": f"model-{number % 3}"},
+            "metadata": {"model": f"model-{number % 3}", "life": self.lives[message]},
         }
 
 
@@ -104,6 +107,20 @@ def put_messages(world, dice):
 
 
 @weight(4)
+def record_turns(world, dice):
+    turns = [
+        {
+            "session_id": world.messages[after],
+            "user_id": dice.choice(USERS),
+            "after": after,
+            "messages": [{"message_id": dice.randrange(50), "role": "user", "content": TEXT}],
+        }
+        for after in dice.sample(list(world.messages), 3)
+    ]
+    return world.service.post("/turns", {"turns": turns})
+
+
+@weight(4)
 def put_turn(world, dice):
     drafts = [world.draft(message) for message in dice.sample(list(world.messages), 2)]
     sessions = [{"session_id": draft["session_id"]} for draft in drafts]
@@ -136,12 +153,15 @@ def review_message(world, dice):
 
 @weight(1)
 def delete_session(world, dice):
-    return world.service.delete(f"/sessions/{dice.choice(world.sessions)}")
+    session = dice.choice(world.sessions)
+    world.lives.update(message for message, own in world.messages.items() if own == session)
+    return world.service.delete(f"/sessions/{session}")
 
 
 @weight(2)
 def delete_message(world, dice):
-    return world.service.delete(f"/messages/{world.message(dice)}")
+    world.lives[message := world.message(dice)] += 1
+    return world.service.delete(f"/messages/{message}")
 
 
 @weight(2)

@@ -1,6 +1,8 @@
 import gzip
 import hashlib
 
+import pytest
+
 from tests.support.api import ok, refused
 
 HITS = "SELECT replace(subject::text, '-', ''), extract(second FROM expires_at) FROM chat_rate_hits"
@@ -31,6 +33,7 @@ def test_named_and_anonymous_emoji_share_one_limit_and_are_erased(api, alice, sq
     assert sql(HITS) == []
 
 
+@pytest.mark.slow
 def test_a_backup_holds_no_rate_rows(installation):
     with installation.postgres.shared():
         installation.output_of("migrate")

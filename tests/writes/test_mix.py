@@ -60,15 +60,28 @@ def start_import(installation):
     return installation.start("import", "old.csv", "--events")
 
 
+CLEAR = """
+import time
+from django.utils import timezone
+from chat_engine import retention
+while True:
+    retention.clearing.each(timezone.now())
+    time.sleep(0.5)
+"""
+
+
+@pytest.mark.slow
 def test_every_kind_of_write_at_once_leaves_everything_equal_to_the_tables(installation, world):
     service = world.service
     with Receiver() as follower:
         body = {"url": follower.url, "events": ["*"], "batch_size": 100}
         ok(service.put("/webhooks/one-space", body | {"space_id": world.spaces[0]}))
         importing = start_import(installation)
+        clearing = installation.start("shell", "-c", CLEAR)
         outcomes = Counter(
             o for part in at_once(lambda n: churn(world, n), range(THREADS)) for o in part
         )
+        assert clearing.stop() == 143, clearing.output
         eventually(lambda: service.read("/webhooks/one-space")["lag"]["events"] == 0)
 
     assert importing.popen.wait() == 0
