@@ -4,13 +4,25 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.benchmarks import firehose, insight, quiet, rpc, size, throughput, upgrade
+from tests.benchmarks import (
+    chats,
+    firehose,
+    insight,
+    quiet,
+    rpc,
+    size,
+    themes,
+    throughput,
+    truth,
+    upgrade,
+)
 from tests.benchmarks.rig import Rig
 
 PARTS = {
     part.__name__: part
     for part in (
         throughput.writes,
+        chats.chats,
         throughput.webhooks,
         throughput.kinds,
         quiet.idle,
@@ -19,8 +31,12 @@ PARTS = {
         size.hot_message,
         size.stored,
         insight.million,
+        insight.exports,
+        truth.truth,
+        themes.themes,
         firehose.firehose,
         rpc.rpc,
+        size.disk,
         size.memory,
         size.start,
         upgrade.upgrade,

@@ -1,15 +1,18 @@
-"""How speed and memory hold up as the data grows."""
+"""How speed, disk and memory hold up as the data grows."""
 
+import secrets
 import subprocess
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
 import psutil
 
 from tests.benchmarks.report import compare, report
 from tests.benchmarks.rig import MESSAGE_ID, ROUNDS, SECONDS, Ours
-from tests.support.api import ok
+from tests.support.api import new_id, ok
 from tests.support.processes import Installation, is_alive
+from tests.support.waiting import eventually
 
 # Triggers are off, so this also writes what they would have.
 STORE = """
@@ -27,6 +30,10 @@ STORE = """
            count(*) FILTER (WHERE reaction_type = 'dislike')
     FROM message_reactions WHERE message_id BETWEEN {first_id} AND {last_id} GROUP BY 1;
     RESET session_replication_role
+"""
+TABLES = """
+    SELECT sum(pg_total_relation_size(oid))::float FROM pg_class
+    WHERE relkind = 'r' AND relnamespace = 'public'::regnamespace
 """
 
 
@@ -73,6 +80,53 @@ def stored(rig):
                 reads[ours].append(rig.wrk(ours.url, "batch", bases[ours], count).rate)
     compare("Reactions/s at 10,000,000 stored against 100,000", *writes.values())
     compare("Batch reads/s at 10,000,000 stored against 100,000", *reads.values())
+
+
+def disk(rig):
+    """Through the API, with UUIDs for all ids. The text is hex, which PostgreSQL cannot shrink."""
+    with Ours(rig, CHAT_ENGINE_REACTION_RATE="off") as ours:
+        api, count = ours.api, 20_000
+
+        def size():
+            ours.db.execute("VACUUM")
+            return ours.value(TABLES)
+
+        def for_each(action, items):
+            with ThreadPoolExecutor(4) as threads:
+                return list(threads.map(action, items))
+
+        def turn(session):
+            api.message(session, role="user", content=secrets.token_hex(100))
+            return api.message(session, content=secrets.token_hex(412), metadata={"model": "big"})
+
+        with ours.running():
+            users = [new_id() for _ in range(count // 10)]
+            empty = size()
+            sessions = for_each(lambda user: api.session(members=[user]), users)
+            answers = for_each(turn, sessions * 10)
+            report("Disk for a turn with 1 KB of text, bytes", [(size() - empty) / count])
+        # What the warm-up has logged must not pass for a saving.
+        prune(ours)
+        rewritten = ours.value(TABLES)
+        serve = ours.installation.serve()
+        ok(api.service.put("/webhooks/sink", {"url": rig.sink_url}))
+        votes = zip(users * 10, answers, strict=True)
+        for_each(lambda vote: ok(api.user(vote[0]).react(vote[1], "like")), votes)
+        eventually(lambda: ours.value("SELECT count(*) FROM chat_webhook_attempts") == count, 300)
+        ours.settle()
+        serve.stop()
+        report("Disk for a vote, its event and one attempt, bytes", [(size() - rewritten) / count])
+        prune(ours)
+        report("Disk for a vote after pruning, bytes", [(size() - rewritten) / count])
+
+
+def prune(ours):
+    """And packs the tables that it has emptied, whose room later events would take."""
+    script = "from chat_engine.events import log; log.prune()"
+    ours.installation.run("shell", "-c", script, CHAT_ENGINE_EVENT_RETENTION_DAYS="0.000001")
+    assert ours.value("SELECT count(*) FROM chat_events") == 0
+    for table in ("events", "webhook_attempts", "webhook_deliveries", "tally_changes"):
+        ours.db.execute(f"VACUUM FULL chat_{table}")
 
 
 def peak_memory(command, env):
