@@ -134,6 +134,28 @@ def converse_with_given_ids(api):
     return [*paths, "/feedback?review=resolved", "/stats?group_by=session.metadata.tenant"]
 
 
+def work_as_a_team(site):
+    """A tool call, a deletion that is remembered, a narrow key, staff and an assigned answer."""
+    api = site.api
+    call = {"id": "c", "type": "function", "function": {"name": "weather", "arguments": "{}"}}
+    messages = [
+        {"message_id": "t-1", "role": "user", "content": "Rain?"},
+        {"message_id": "t-2", "role": "assistant", "reasoning": "Look", "tool_calls": [call]},
+        {"message_id": "t-3", "role": "tool", "tool_call_id": "c", "content": "dry"},
+        {"message_id": "t-4", "role": "assistant", "content": "Yes"},
+        {"message_id": "t-5", "role": "user", "content": "Deleted"},
+    ]
+    turn = {"session_id": "tools", "user_id": "dave", "messages": messages, "tools": [call]}
+    assert ok(api.service.post("/turns", {"turns": [turn]}))["results"] == [{"status": 200}]
+    ok(api.service.delete("/messages/t-5"))
+    ok(api.user("dave").react("t-4", "dislike", comment="It is dry"))
+    site.output_of("create-key", "bi", "--scope", "insights", "--expires", "3650")
+    site.output_of("invite", "new@example.com", "--role", "viewer")
+    site.output_of("createsuperuser", "--noinput", "--username=rita", "--email=r@example.com")
+    ok(api.service.put("/messages/t-4/review", {"assignee": "rita"}))
+    return ["/sessions/tools", "/sessions/tools/messages", "/feedback?assignee=rita"]
+
+
 def send_scores(api, tool):
     body = {"kind": "langfuse", "url": tool.url, "headers": {"Authorization": "Basic none"}}
     ok(api.service.put("/webhooks/traces", body | {"options": {"name": "thumbs"}}))
@@ -164,6 +186,7 @@ def main():
     ):
         site.serve().wait_until(lambda: network.cursors)
         paths = converse_with_given_ids(site.api) + index_a_record(site.api, network)
+        paths += work_as_a_team(site)
         ids, more = use_every_feature(site.api, receiver)
         paths += more + send_scores(site.api, tool)
         answers = {"ids": ids, "answers": {path: site.api.service.read(path) for path in paths}}
