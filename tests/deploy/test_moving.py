@@ -61,7 +61,6 @@ def test_a_backup_crosses_versions_and_schemas(tmp_path, older, monkeypatch):
             source.output_of("restore", str(RELEASED))
             source.output_of("migrate")
             assert list(dict(db.execute(TABLES).fetchall())) == ["chat"]
-            db.execute("SET search_path = chat")
             db.execute("UPDATE chat.messages SET content = %s", ['"chat.x, public.y"'])
         source.output_of("backup", "moved.gz")
 

@@ -1,10 +1,11 @@
 -- A vector goes when its text changes, whoever changes it, and also once the extra is gone.
--- Deletions cascade.
+-- Deletions cascade. The schema is named, since whoever edits by SQL may not have it in their path.
 
 CREATE OR REPLACE FUNCTION chat_forget_comment_vector() RETURNS trigger
 LANGUAGE plpgsql AS $$
 BEGIN
-    DELETE FROM chat_theme_comments WHERE (message_id, user_id) = (OLD.message_id, OLD.user_id);
+    EXECUTE format('DELETE FROM %I.chat_theme_comments WHERE (message_id, user_id) = ($1, $2)', TG_TABLE_SCHEMA)
+    USING OLD.message_id, OLD.user_id;
     RETURN NEW;
 END $$;
 
@@ -15,9 +16,8 @@ EXECUTE FUNCTION chat_forget_comment_vector();
 CREATE OR REPLACE FUNCTION chat_forget_question_vector() RETURNS trigger
 LANGUAGE plpgsql AS $$
 BEGIN
-    DELETE FROM chat_theme_questions WHERE question_id = OLD.message_id;
-    DELETE FROM chat_theme_questions
-    WHERE message_id = OLD.message_id AND OLD.parent_message_id IS DISTINCT FROM NEW.parent_message_id;
+    EXECUTE format('DELETE FROM %I.chat_theme_questions WHERE question_id = $1 OR message_id = $2', TG_TABLE_SCHEMA)
+    USING OLD.message_id, CASE WHEN OLD.parent_message_id IS DISTINCT FROM NEW.parent_message_id THEN OLD.message_id END;
     RETURN NULL;
 END $$;
 
