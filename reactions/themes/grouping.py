@@ -81,9 +81,11 @@ def _best_cut(points: Vectors) -> Labels:
     counts = sorted({round(count) for count in np.geomspace(2, most, 16)})
     cuts = [_settled(points, fcluster(tree, count, "maxclust")) for count in counts]
     scores = [_silhouette(points, cut) for cut in cuts]
-    # Of those that are about as good, the one with the fewest themes.
-    enough = max(scores) - 0.03 * abs(max(scores))
-    return next(cut for cut, score in zip(cuts, scores, strict=True) if score >= enough)
+    # Fewer themes while that is about as good. A coarser peak is families of topics, not topics.
+    best, enough = scores.index(max(scores)), max(scores) - 0.03 * abs(max(scores))
+    while best and scores[best - 1] >= enough:
+        best -= 1
+    return cuts[best]
 
 
 def _joined(points: Vectors, labels: Labels) -> Labels:

@@ -1,4 +1,4 @@
-"""Themes by the default model, which this downloads from Hugging Face."""
+"""Themes by the default model, which this downloads from Hugging Face, or by THEMES_MODEL."""
 
 import csv
 import json
@@ -24,8 +24,8 @@ def nmi(a, b):
 
 @pytest.fixture
 def sort(api, settings, tmp_path):
-    settings.CHAT_ENGINE_THEMES_MODEL = "default"
-    sorter = Sorter("default")
+    settings.CHAT_ENGINE_THEMES_MODEL = model = os.environ.get("THEMES_MODEL", "default")
+    sorter = Sorter(model)
 
     def sort(texts):
         """Each text's theme, and the themes."""
