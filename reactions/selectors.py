@@ -9,6 +9,8 @@ from chat_engine.ids import Key, shown
 from chat_engine.parts import Point
 from reactions.models import ReactionHistory
 
+NO_VOTES: dict[str, Any] = {"likes": 0, "dislikes": 0, "my_reaction": "none", "my_comment": None}
+
 
 class Summary(TypedDict):
     message_id: UUID
@@ -59,17 +61,17 @@ def summaries(
         ("chat_reaction_page(%s, %s)", [queries.keys(message_ids), viewer]),
         *((each.call, each.params) for each in more),
     )
-    rows = {row["message_id"]: row for row in own}
+    seen: dict[str, tuple[dict[str, Any], dict[str, Any] | None]] = {}
+    for session in own:
+        place = {"session_id": Key(session["session_id"]), "anonymous": session["anonymous"]}
+        voted = session["voted"] or {}
+        seen |= {given: (place, voted.get(given)) for given in session["message_ids"]}
     found: dict[UUID, Summary] = {}
-    sessions = {given: Key(given) for given in {row["session_id"] for row in own}}
     for key in message_ids:
-        if row := rows.pop(shown(key), None):
-            place = {
-                "session_id": sessions[row.pop("session_id")],
-                "anonymous": row.pop("anonymous"),
-            }
-            row |= {"message_id": key, "emoji": []}
-            found[key] = cast(Summary, row | place | {"highlights": []} if full else row)
+        if (given := shown(key)) in seen:
+            place, votes = seen[given]
+            row = {"message_id": key, **(votes or NO_VOTES | {"my_tags": []}), "emoji": []}
+            found[key] = cast(Summary, {**row, **place, "highlights": []} if full else row)
     for each, its_rows in zip(more, theirs, strict=True):
         each.apply(found, its_rows)
     return list(found.values())

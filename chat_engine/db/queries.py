@@ -16,8 +16,8 @@ def rows(sql: str, params: Params = None) -> list[tuple[Any, ...]]:
 
 
 def side_by_side(*calls: tuple[str, Sequence[Any]]) -> list[list[dict[str, Any]]]:
-    """The rows of several calls of functions, each with its parameters, in one round trip."""
-    sql = ", ".join(f"(SELECT json_agg(found) FROM {call} found)" for call, _ in calls)
+    """Calls functions that give their rows as JSON, in one round trip with nothing to plan."""
+    sql = ", ".join(call for call, _ in calls)
     [results] = rows(f"SELECT {sql}", [each for _, params in calls for each in params])
     return [found or [] for found in results]
 

@@ -1,3 +1,5 @@
+from operator import itemgetter
+
 import pytest
 from django.db import transaction
 
@@ -90,6 +92,24 @@ def test_a_batch_keeps_its_order_and_leaves_out_the_unseen(api, alice, session):
     results = alice.read("/reactions?" + "&".join(f"message_id={m}" for m in asked))["results"]
     assert [result["message_id"] for result in results] == seen
     assert [result["my_reaction"] for result in results[2:5]] == ["none", "like", "none"]
+
+
+def test_a_page_across_sessions_gives_each_message_its_own_place_and_votes(api, alice, session):
+    other = api.session(visibility="public", anonymous=True)
+    places = [session, other, session, other]
+    shown = [api.message(place) for place in places]
+    hidden = api.message(session, hidden=True)
+    ok(alice.react(shown[1], "dislike", comment="Wrong", tags=["facts"]))
+    ok(api.user("bob").react(shown[3], "like"))
+    path = "/reactions?detail=full&" + "&".join(f"message_id={m}" for m in [hidden, *shown])
+    fields = itemgetter("session_id", "anonymous", "likes", "dislikes", "my_comment", "my_tags")
+    assert [fields(each) for each in alice.read(path)["results"]] == [
+        (session, False, 0, 0, None, []),
+        (other, True, 0, 1, "Wrong", ["facts"]),
+        (session, False, 0, 0, None, []),
+        (other, True, 1, 0, None, []),
+    ]
+    assert [each["message_id"] for each in api.service.read(path)["results"]] == [hidden, *shown]
 
 
 def test_a_batch_holds_1_to_100_ids(alice):

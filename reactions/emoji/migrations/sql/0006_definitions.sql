@@ -1,7 +1,5 @@
 CREATE OR REPLACE FUNCTION chat_emoji_page(p_messages uuid[], p_viewer text, p_full boolean)
-RETURNS TABLE (
-    place integer, emoji text, count bigint, first_at timestamptz, me boolean, users text[], image text
-)
+RETURNS json
 LANGUAGE plpgsql STABLE
 SET enable_seqscan = off SET enable_bitmapscan = off SET jit = off
 SET plan_cache_mode = force_generic_plan
@@ -15,13 +13,16 @@ BEGIN
     INTO v_messages, v_targets
     FROM unnest(p_messages) asked (id), LATERAL (SELECT FROM chat_emoji_counts c WHERE c.message_id = asked.id LIMIT 1) any_emoji;
     IF v_messages IS NULL THEN
-        RETURN;
+        RETURN NULL;
     END IF;
-    RETURN QUERY
-    SELECT array_position(p_messages, v_messages[array_position(v_targets, g.target)]) - 1,
-           g.emoji, g.count, g.first_at, g.me, g.users, g.image
-    FROM chat_emoji_groups(v_targets, p_viewer) g;
-    IF p_full AND EXISTS (SELECT FROM chat_emoji_counts c WHERE c.message_id = ANY (v_messages) AND c.block_id IS NOT NULL) THEN
-        RETURN NEXT;
-    END IF;
+    RETURN array_to_json(ARRAY(
+        SELECT to_json(placed) FROM (
+            SELECT array_position(p_messages, v_messages[array_position(v_targets, g.target)]) - 1 AS place,
+                   g.emoji, g.count, g.first_at, g.me, g.users, g.image
+            FROM chat_emoji_groups(v_targets, p_viewer) g
+        ) placed
+    ) || ARRAY(
+        SELECT '{"place": null}'::json FROM chat_emoji_counts c
+        WHERE p_full AND c.message_id = ANY (v_messages) AND c.block_id IS NOT NULL LIMIT 1
+    ));
 END $$;
