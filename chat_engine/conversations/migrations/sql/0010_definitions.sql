@@ -36,7 +36,11 @@ BEGIN
             UNION ALL
             SELECT chat_removal_subject('seat', p_session || ' ' || member) FROM unnest(p_members) member
         )))
-        OR p_follows IS NOT NULL AND NOT EXISTS (SELECT FROM messages WHERE message_id = p_follows AND session_id = p_session)
+        -- It got its time before the lock, so what it follows may have come in since.
+        OR p_follows IS NOT NULL AND NOT EXISTS (
+            SELECT FROM messages WHERE message_id = p_follows AND session_id = p_session
+              AND created_at < (p_messages -> 0 ->> 'created_at')::timestamptz
+        )
     THEN
         RETURN NULL;
     END IF;
@@ -60,11 +64,21 @@ END $$;
 
 CREATE OR REPLACE FUNCTION chat_add_fresh_turns(p_turns json) RETURNS SETOF boolean
 LANGUAGE plpgsql SET enable_seqscan = off SET jit = off SET plan_cache_mode = force_generic_plan AS $$
+DECLARE
+    t record;
+    v_is_new boolean;
+    v_left_out uuid[] := '{}';
 BEGIN
-    RETURN QUERY
-    SELECT chat_add_fresh_turn(session_id, given_id, fields, members, replaces, follows, keys, ids, messages)
-    FROM json_to_recordset(p_turns) AS turn (
+    FOR t IN SELECT * FROM json_to_recordset(p_turns) AS turn (
         session_id uuid, given_id text, fields jsonb, members text[], replaces boolean,
         follows uuid, keys uuid[], ids text[], messages json
-    );
+    ) LOOP
+        v_is_new := CASE WHEN t.session_id <> ALL (v_left_out) THEN chat_add_fresh_turn(
+            t.session_id, t.given_id, t.fields, t.members, t.replaces, t.follows, t.keys, t.ids, t.messages
+        ) END;
+        IF v_is_new IS NULL THEN
+            v_left_out := v_left_out || t.session_id;
+        END IF;
+        RETURN NEXT v_is_new;
+    END LOOP;
 END $$;
