@@ -4,7 +4,6 @@ import io
 import os
 from contextlib import suppress
 
-from django.conf import settings
 from django.core.management import call_command
 from django.db import transaction
 from django.test import Client
@@ -86,9 +85,3 @@ ada.delete()
 assert api.get_counts([answer.pk])[answer.pk].likes == 0
 chat.delete()
 assert not Message.objects.exists()
-
-for name in {"default", getattr(settings, "CHAT_ENGINE_DATABASE", "default")}:
-    call_command("flush", interactive=False, database=name)
-call_command("loaddata", "dump.json", verbosity=0)
-call_command("mirror_rows", stdout=io.StringIO())
-assert Message.objects.count() == 31

@@ -59,9 +59,12 @@ def test_a_like_ends_in_a_webhook_and_the_hosts_own_work_goes_on(tmp_path, recei
         theirs = "SELECT tablename FROM pg_tables WHERE tablename ~ '^(shop|auth|django)_'"
         db.execute(f"GRANT SELECT ON {', '.join(n for (n,) in db.execute(theirs))} TO reader")
         worker = [PROGRAMS / "celery", "-A", "shop", "worker", "-c", "2", "--pool", pool]
-        host.processes.append(Process([*worker, "--without-mingle"], env=host.env, cwd=tmp_path))
+        running = Process([*worker, "--without-mingle"], env=host.env, cwd=tmp_path)
+        host.processes.append(running)
 
         secret = host.output_of("shell", "-v0", "-c", (HERE / "shop_day.py").read_text())
+        running.kill()
+        host.output_of("shell", "-v0", "-c", (HERE / "shop_night.py").read_text())
     liked = [Webhook(secret).verify(request.body, request.headers) for request in receiver.requests]
     assert len(liked) == len({event["message_id"] for event in liked}) == 32
 
