@@ -7,6 +7,9 @@ from django.db.models import DateField, Func
 
 from chat_engine.clock import offsets_of
 
+DAY_OF = "(timezone('UTC', {0}) + (%s::interval[])[width_bucket({0}, %s::timestamptz[]) + 1])::date"
+"""Its parameters are the zone's offsets, and then the moments at which they change."""
+
 
 class LocalDay(Func):
     output_field = DateField()
@@ -18,5 +21,4 @@ class LocalDay(Func):
     def as_sql(self, compiler: Any, connection: Any, *args: Any, **kwargs: Any) -> Any:
         at, own = compiler.compile(self.source_expressions[0])
         changes, offsets = offsets_of(self._zone)
-        offset = f"(%s::interval[])[width_bucket({at}, %s::timestamptz[]) + 1]"
-        return f"(timezone('UTC', {at}) + {offset})::date", [*own, offsets, *own, changes]
+        return DAY_OF.format(at), [*own, offsets, *own, changes]

@@ -9,16 +9,14 @@ from django.db.models import QuerySet, Sum
 from chat_engine.clock import offsets_of
 from chat_engine.db import queries
 from reactions.insights import facets
-from reactions.insights.days import LocalDay
+from reactions.insights.days import DAY_OF, LocalDay
 from reactions.insights.figures import sources, tallies
 from reactions.insights.filters import Filters
 from reactions.insights.findings import voters
 from reactions.insights.findings.dimensions import Dimension
 from reactions.insights.findings.intervals import Group
 
-LOCAL_DAY = (
-    "(timezone('UTC', part) + (%s::interval[])[width_bucket(part, %s::timestamptz[]) + 1])::date"
-)
+LOCAL_DAY = DAY_OF.format("part")
 
 
 class Stats:
