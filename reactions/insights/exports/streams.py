@@ -71,7 +71,7 @@ class Answer:
 
 
 def votes(chosen: Chosen, columns: Sequence[str], *, at_once: int) -> Iterator[tuple[Any, ...]]:
-    rows = chosen.feedback() if isinstance(chosen, Filters) else chosen
+    rows = _feedback(chosen)
     # Long values are turned into text only after the sort, which then carries mere pointers.
     listed = ", ".join(f"{name}::text" if name in HELD_AS_JSON else name for name in columns)
     sql = f"{read_sql(__package__, 'votes')} SELECT {listed} FROM sorted"
@@ -79,7 +79,7 @@ def votes(chosen: Chosen, columns: Sequence[str], *, at_once: int) -> Iterator[t
 
 
 def count(chosen: Chosen) -> int:
-    return (chosen.feedback() if isinstance(chosen, Filters) else chosen).count()
+    return _feedback(chosen).count()
 
 
 def judged(
@@ -91,7 +91,7 @@ def judged(
     correction.
     """
     answers = chosen.answers() if isinstance(chosen, Filters) else Message.objects.all()
-    rows = chosen.feedback() if isinstance(chosen, Filters) else chosen
+    rows = _feedback(chosen)
     is_narrow = chosen.narrows_votes if isinstance(chosen, Filters) else bool(rows.query.where)
     sql = read_sql(__package__, "judged").format(
         is_narrow=is_narrow, as_chat=as_chat, in_families=in_families, as_tests=as_tests
@@ -113,6 +113,10 @@ def each(answers: Iterator[Answer | LeftOut], record: Callable[[Answer], object]
 def line(record: object) -> str:
     text = to_json(record)
     return f"{text if text.isascii() else LINE_BREAKS.sub(_escaped, text)}\n"
+
+
+def _feedback(chosen: Chosen) -> QuerySet[Feedback]:
+    return chosen.feedback() if isinstance(chosen, Filters) else chosen
 
 
 def _escaped(found: re.Match[str]) -> str:
